@@ -1,0 +1,29 @@
+// Runs after tsc. Code that runs elsewhere is bundled and shipped as a string in an ordinary module, so that
+// it is still at hand when an app is itself bundled into one file. `src/**/x.page.ts(x)` is bundled for a
+// browser and `src/**/x.worker.ts` for a worker thread; `dist/**/x.page.js` then exports the text as `source`.
+import { chmodSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { build } from 'esbuild';
+
+const targets = {
+  page: { platform: 'browser', format: 'iife', target: 'es2022', loader: { '.css': 'text' } },
+  worker: { platform: 'node', format: 'cjs', target: 'node20' },
+};
+
+for (const file of readdirSync('src', { recursive: true })) {
+  const kind = /\.(page|worker)\.tsx?$/.exec(file)?.[1];
+  if (!kind) continue;
+  const entryPoints = [join('src', file)];
+  const { outputFiles } = await build({
+    entryPoints,
+    bundle: true,
+    minify: true,
+    write: false,
+    ...targets[kind],
+  });
+  const module = join('dist', file.replace(/\.tsx?$/, '.js'));
+  mkdirSync(dirname(module), { recursive: true });
+  writeFileSync(module, `exports.source = ${JSON.stringify(outputFiles[0].text)};\n`);
+}
+
+chmodSync('dist/cli.js', 0o755);

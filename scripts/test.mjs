@@ -1,0 +1,31 @@
+// Lists the test files itself, because `node --test` takes folders on Node 20 and globs on later versions.
+import { spawnSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+
+/** Suites that need Go, a browser or the network. They run only when named. */
+const onRequest = ['backends', 'browser', 'install'];
+
+const named = process.argv.slice(2);
+const folders = readdirSync('test', { withFileTypes: true })
+  .filter((entry) => entry.isDirectory())
+  .map((entry) => entry.name);
+const suites = named.length > 0 ? named : folders.filter((name) => !onRequest.includes(name));
+const files = suites.flatMap((suite) =>
+  readdirSync(join('test', suite))
+    .filter((name) => name.endsWith('.test.mjs'))
+    .map((name) => join('test', suite, name)),
+);
+if (files.length === 0) throw new Error(`No test files in: ${suites.join(', ')}`);
+
+// The developer's own settings must not reach the programs under test.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) => !/^(CALLSIGHT|OTEL_|TRACEPARENT|FORCE_COLOR|NO_COLOR)/.test(name),
+  ),
+);
+const { status } = spawnSync(process.execPath, ['--test', '--test-reporter=spec', ...files], {
+  stdio: 'inherit',
+  env,
+});
+process.exit(status ?? 1);

@@ -1,0 +1,43 @@
+// Starts and ends calls for wrappers and for rewritten code. Nothing here throws, and nothing moves the place:
+// the caller does `setPlace(call.place)` while the function's own code runs, and restores it afterwards.
+import { guarded } from './guard.js';
+import { livePlace } from './live-place.js';
+import { RecordedCall, type CallOptions } from './recorded-call.js';
+import type { Site } from './site.js';
+
+/** The caller has checked `isRecording()` and `site.selected`. Undefined after a fault. */
+export function startCall(
+  site: Site,
+  names: readonly string[],
+  values: ArrayLike<unknown>,
+  options?: CallOptions,
+): RecordedCall | undefined {
+  return guarded('record a call', () => {
+    const call = new RecordedCall(site, livePlace(), options);
+    call.setArguments(names, values);
+    call.span.announce();
+    return call;
+  });
+}
+
+export function endReturned(call: RecordedCall, result: unknown): void {
+  if (call.ended) return;
+  guarded('record a result', () => {
+    try {
+      if (result !== undefined && !call.hasResult) call.setResult(result);
+    } finally {
+      call.end();
+    }
+  });
+}
+
+export function endThrown(call: RecordedCall, thrown: unknown): void {
+  if (call.ended) return;
+  guarded('record an error', () => {
+    try {
+      call.setError(thrown);
+    } finally {
+      call.end();
+    }
+  });
+}

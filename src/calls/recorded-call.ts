@@ -1,0 +1,131 @@
+import { ATTR, EVENT } from '../model/wire.js';
+import { now } from '../runtime/clock.js';
+import { collector, type EncodedAttributes, type SpanHandle, type SpanStart } from '../runtime/collector.js';
+import type { ActiveCall, Place } from '../runtime/place.js';
+import { Secrets } from '../values/secrets.js';
+import { currentEncoder } from './encoder.js';
+import type { Site } from './site.js';
+
+const MOST_ARGUMENTS = 100;
+
+export interface CallPlace extends Place {
+  readonly call: RecordedCall | undefined;
+}
+
+/** Live values with their names, in the same order. */
+export interface Named {
+  names: readonly string[];
+  values: ArrayLike<unknown>;
+}
+
+export interface CallOptions {
+  /** For a call that is recorded after the fact: the `now()` of its start. */
+  time?: number;
+  incoming?: SpanStart['incoming'];
+}
+
+/** One call, from its start to its end. Its methods may throw: `lifecycle.ts` has the guarded forms. */
+export class RecordedCall implements ActiveCall {
+  readonly span: SpanHandle;
+  /** The place of the code that runs inside this call. */
+  readonly place: CallPlace;
+  /** Shared by all calls under one top-level call. */
+  readonly secrets: Secrets;
+  ended = false;
+  /** What `processVariables` works on. It is let go at the end, so that a call keeps no object alive. */
+  lastTraced: Named | undefined;
+  /** A `traceReturn` gave the result, which the function's own result then leaves alone. */
+  hasResult = false;
+  private argumentNames: readonly string[] = [];
+  private beforeEnd: (() => void)[] | undefined;
+
+  constructor(
+    readonly site: Site,
+    outer: CallPlace | undefined,
+    options?: CallOptions,
+  ) {
+    const caller = outer?.call;
+    const parent = caller?.ended ? undefined : caller;
+    this.place = { session: outer?.session, call: this };
+    this.secrets = parent?.secrets ?? new Secrets(caller?.secrets);
+    this.span = collector().startSpan({
+      name: site.name,
+      scope: site.scope,
+      time: options?.time ?? now(),
+      session: outer?.session,
+      parent: parent?.span,
+      follows: parent ? undefined : caller?.span,
+      incoming: options?.incoming,
+      owner: this,
+    });
+    const { file, line } = site.position;
+    this.span.setAttribute(ATTR.functionName, site.name);
+    if (file !== undefined) this.span.setAttribute(ATTR.file, file);
+    if (line !== undefined) this.span.setAttribute(ATTR.line, line);
+  }
+
+  /** Replaces any that were set before. */
+  setArguments(names: readonly string[], values: ArrayLike<unknown>): void {
+    for (const name of this.argumentNames) this.span.removeAttribute(argumentKey(name));
+    this.lastTraced = { names, values };
+    if (names.length > MOST_ARGUMENTS) {
+      this.span.setAttribute(ATTR.droppedArguments, names.length - MOST_ARGUMENTS);
+      names = names.slice(0, MOST_ARGUMENTS);
+    }
+    this.argumentNames = names;
+    const encoded = currentEncoder().named(names, values, this.secrets);
+    for (let index = 0; index < names.length; index++) {
+      this.span.setAttribute(argumentKey(names[index]!), encoded[index]!);
+    }
+  }
+
+  setResult(value: unknown): void {
+    this.span.setAttribute(ATTR.return, currentEncoder().value(value, this.secrets));
+  }
+
+  setError(thrown: unknown): void {
+    const { type, message, stack, value } = currentEncoder().error(thrown, this.secrets);
+    const attributes: EncodedAttributes = { [ATTR.exceptionType]: type, [ATTR.exceptionMessage]: message };
+    if (stack !== undefined) attributes[ATTR.exceptionStack] = stack;
+    if (value !== undefined) attributes[ATTR.thrown] = value;
+    this.span.removeAttribute(ATTR.return);
+    this.span.fail(type, message);
+    this.span.addEvent(EVENT.exception, attributes, now());
+  }
+
+  /** `action` runs just before the call ends, however it ends, and can still add to it. */
+  onEnd(action: () => void): void {
+    (this.beforeEnd ??= []).push(action);
+  }
+
+  end(time?: number): void {
+    if (this.ended) return;
+    const actions = this.beforeEnd;
+    this.beforeEnd = this.lastTraced = undefined;
+    try {
+      if (actions) for (const action of actions) action();
+    } finally {
+      this.ended = true;
+      this.span.end(time ?? now());
+    }
+  }
+
+  abandon(): void {
+    if (this.ended) return;
+    this.span.setAttribute(ATTR.unfinished, true);
+    this.end();
+  }
+}
+
+// Joining the key anew for each call would make V8 hash and intern it each time.
+const argumentKeys = new Map<string, string>();
+const MOST_KEYS = 10_000;
+
+function argumentKey(name: string): string {
+  let key = argumentKeys.get(name);
+  if (key === undefined) {
+    key = ATTR.argPrefix + name;
+    if (argumentKeys.size < MOST_KEYS) argumentKeys.set(name, key);
+  }
+  return key;
+}

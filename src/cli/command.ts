@@ -1,0 +1,26 @@
+import { parseArgs, type ParseArgsConfig } from 'node:util';
+
+/** Each file in `commands/` exports one, as `command`. */
+export interface Command {
+  /** All that `callsight NAME --help` prints. */
+  help: string;
+  /** The arguments after the first word belong to another program, so a `--help` there is not ours. */
+  passesArgumentsOn?: boolean;
+  /** Gives the exit status. */
+  run(args: string[]): number | Promise<number>;
+}
+
+/** Trouble that the user can mend. It is printed without a stack, and the exit status is 2. */
+export class CommandError extends Error {}
+
+type Options = NonNullable<ParseArgsConfig['options']>;
+type Parsed<T extends Options> = ReturnType<typeof parseArgs<{ options: T; allowPositionals: true }>>;
+
+export function parseOptions<T extends Options>(args: string[], options: T): Parsed<T> {
+  try {
+    return parseArgs({ args, options, allowPositionals: true });
+  } catch (error) {
+    const cause = (error as Error).message.split(/\.\s/)[0]!.replace(/\.$/, '');
+    throw new CommandError(`${cause}. --help lists the options.`, { cause: error });
+  }
+}

@@ -1,0 +1,57 @@
+import { VERSION } from '../model/wire.js';
+import { warnOnce } from '../runtime/warn.js';
+import { CommandError, type Command } from './command.js';
+
+const COMMANDS: Record<string, string> = {
+  run: 'Trace a program with no edits',
+  view: 'Print a saved trace, or make a page of it',
+  diff: 'Find the first value that differs between two runs',
+  send: 'Deliver a saved trace over OTLP',
+  config: 'Show, set or reset the settings',
+  log: 'Show, clear or add to the text log',
+  doctor: 'Check the set-up, and say what to change',
+  demo: 'See what callsight does',
+};
+
+const HELP = `Usage: callsight COMMAND [options]
+
+${Object.entries(COMMANDS)
+  .map(([name, summary]) => `  ${name.padEnd(8)}${summary}`)
+  .join('\n')}
+
+callsight COMMAND --help describes one command.`;
+
+const asksForHelp = (arg: string | undefined): boolean => arg === '--help' || arg === '-h';
+
+export async function main([name, ...args]: string[]): Promise<number> {
+  // A reader that has seen enough, such as `head`, is no fault.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') warnOnce(`cannot write the output (${error.code}).`);
+    process.exit(error.code === 'EPIPE' ? undefined : 2);
+  });
+  if (name === 'help' && args[0]) return main([args[0], '--help']);
+  if (name === undefined || name === 'help' || asksForHelp(name)) return print(HELP);
+  if (name === '--version' || name === '-v') return print(VERSION);
+  try {
+    const command = load(name);
+    const own = command.passesArgumentsOn ? args.slice(0, 1) : args;
+    return own.some(asksForHelp) ? print(command.help) : await command.run(args);
+  } catch (error) {
+    if (error instanceof CommandError) warnOnce(error.message);
+    else console.error(error);
+    return 2;
+  }
+}
+
+function load(name: string): Command {
+  if (!Object.hasOwn(COMMANDS, name)) {
+    const hint = /\.[cm]?[jt]sx?$/.test(name) ? `Did you mean: callsight run ${name}` : '--help lists them.';
+    throw new CommandError(`there is no command named ${name}. ${hint}`);
+  }
+  return (require(`./commands/${name}.js`) as { command: Command }).command;
+}
+
+function print(text: string): number {
+  process.stdout.write(`${text.trimEnd()}\n`);
+  return 0;
+}

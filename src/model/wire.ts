@@ -1,0 +1,65 @@
+// The names on spans and log records. docs/format.md defines them; a change needs a new FORMAT_VERSION.
+
+export const VERSION = '0.1.0';
+export const FORMAT_VERSION = 1;
+export const DEFAULT_SCOPE = 'callsight';
+
+/** One attribute stays under this, because Jaeger's disk store drops a span with a longer one. */
+export const MAX_ATTRIBUTE_BYTES = 60_000;
+
+export const ATTR = {
+  formatVersion: 'callsight.format.version',
+
+  functionName: 'code.function.name',
+  file: 'code.file.path',
+  line: 'code.line.number',
+
+  argPrefix: 'callsight.arg.',
+  return: 'callsight.return',
+  /** The line of the `traceReturn` that gave the result. */
+  returnLine: 'callsight.return_line',
+  /** The line of an explicit `traceArguments`. */
+  argumentsLine: 'callsight.arguments_line',
+  unfinished: 'callsight.unfinished',
+  /** Beside `unfinished`: a plain function was left without `traceReturn`, so its outcome is unknown. */
+  endUnseen: 'callsight.end_unseen',
+  /** The span has a parent that callsight did not record: a remote one, or one of the app's own SDK. */
+  externalParent: 'callsight.external_parent',
+  /** The span id of the enclosing call, where the parent is a span of the app's own SDK. */
+  caller: 'callsight.caller',
+  droppedArguments: 'callsight.dropped.arguments',
+  droppedEvents: 'callsight.dropped.events',
+
+  varPrefix: 'callsight.var.',
+
+  errorType: 'error.type',
+  exceptionType: 'exception.type',
+  exceptionMessage: 'exception.message',
+  exceptionStack: 'exception.stacktrace',
+  /** What was thrown, as a value, when type and message do not say it all: a cause, fields, a non-Error. */
+  thrown: 'callsight.thrown',
+
+  noteKind: 'callsight.note.kind',
+  /** On the event only: a log record has the text as its body. */
+  noteText: 'callsight.note.text',
+  noteLevel: 'callsight.note.level',
+  /** On the event only: a log record has the source as its scope. */
+  noteSource: 'callsight.note.source',
+  /** Values that go with a note, such as an error-stack entry's code and params. */
+  detailPrefix: 'callsight.detail.',
+
+  skippedWhat: 'callsight.skipped.what',
+  skippedName: 'callsight.skipped.name',
+  skippedCount: 'callsight.skipped.count',
+} as const;
+
+/** Names of span events, and of the log records that stand for them outside a call. */
+export const EVENT = {
+  variables: 'callsight.variables',
+  note: 'callsight.note',
+  skipped: 'callsight.skipped',
+  exception: 'exception',
+} as const;
+
+export const SEVERITY = { trace: 1, debug: 5, info: 9, warn: 13, error: 17, fatal: 21 } as const;
+export const STATUS_ERROR = 2;

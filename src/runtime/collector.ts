@@ -1,0 +1,72 @@
+// What the recording folders need from `sdk/`, which they never import. Times are readings of `clock.ts`.
+import type { Records } from '../model/records.js';
+import type { Encoded } from '../model/value.js';
+import type { Settings } from '../settings/table.js';
+import { parts } from './parts.js';
+import type { Session } from './place.js';
+
+export type EncodedAttributes = Record<string, Encoded>;
+
+export interface SpanHandle {
+  readonly traceId: string;
+  readonly spanId: string;
+  setAttribute(key: string, value: Encoded): void;
+  removeAttribute(key: string): void;
+  /** Tells the buffer and the outputs of the span, once its arguments are set. */
+  announce(): void;
+  addEvent(name: string, attributes: EncodedAttributes, time: number): void;
+  /** Sets the status to ERROR, with `error.type`. */
+  fail(type: string, message: string): void;
+  end(time: number): void;
+}
+
+export interface SpanStart {
+  name: string;
+  scope: string;
+  time: number;
+  session: Session | undefined;
+  /** The open call that this one runs in. */
+  parent: SpanHandle | undefined;
+  /** The call that started this one but has ended: the new trace gets a link to it. */
+  follows: SpanHandle | undefined;
+  /** For a request: the W3C headers that it came with. */
+  incoming?: { traceparent?: string; tracestate?: string };
+  /** Runs when the process ends with the span open. It has to end the span. */
+  owner: { abandon(): void };
+}
+
+export interface LogEntry {
+  scope: string;
+  time: number;
+  session: Session | undefined;
+  span: SpanHandle | undefined;
+  eventName: string;
+  severityNumber?: number;
+  severityText?: string;
+  body?: string;
+  attributes: EncodedAttributes;
+}
+
+export interface Collector {
+  /** Opens and closes outputs to suit. */
+  applySettings(settings: Settings): void;
+  addInstrumentations(instrumentations: readonly object[]): void;
+  startSpan(start: SpanStart): SpanHandle;
+  emitLog(entry: LogEntry): void;
+  /** The session's buffer, open calls included. */
+  read(session: Session | undefined): Records;
+  /** The same, as the SDK's own records. */
+  readRaw(session: Session | undefined): { spans: unknown[]; logs: unknown[] };
+  /** The same, as the text of a trace file. */
+  readAsJsonLines(session: Session | undefined): string;
+  clear(session: Session | undefined): void;
+  flush(): Promise<void>;
+  /** Ends the open calls as unfinished, and hands everything over before it returns. */
+  finishSync(): void;
+  shutdown(): Promise<void>;
+}
+
+/** Loads the SDK on first use. */
+export function collector(): Collector {
+  return (parts.collector ??= parts.loadCollector!());
+}

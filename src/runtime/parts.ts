@@ -1,0 +1,12 @@
+import type { Settings } from '../settings/table.js';
+import type { Collector } from './collector.js';
+import { shared } from './shared.js';
+
+/** What `runtime/` needs from the folders above it. The entry files fill it in, through `wiring.ts`. */
+export const parts = shared('parts', () => ({
+  loadCollector: undefined as (() => Collector) | undefined,
+  /** Undefined until something has been recorded. */
+  collector: undefined as Collector | undefined,
+  /** Runs when tracing is first on, and at each change of settings after that. */
+  applyIntercepts: undefined as ((settings: Settings) => void) | undefined,
+}));

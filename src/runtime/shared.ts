@@ -1,0 +1,35 @@
+// Every copy of callsight in a thread (imported, required, bundled, preloaded) keeps its state in one slot.
+const SLOT = Symbol.for('callsight.state.v1');
+
+const holder = globalThis as { [SLOT]?: Map<string, unknown> };
+if (!holder[SLOT]) Object.defineProperty(holder, SLOT, { value: new Map() });
+const parts = holder[SLOT]!;
+
+export function shared<T>(name: string, create: () => T): T {
+  if (!parts.has(name)) parts.set(name, create());
+  return parts.get(name) as T;
+}
+
+/**
+ * Loads a module on first need: `lazy(() => require('./x.js') as typeof X)`.
+ * In an ES module bundle, esbuild reaches Node's own modules only through a global `require`.
+ */
+export function lazy<T>(load: () => T): () => T {
+  let loaded: T | undefined;
+  return () => (loaded ??= withGlobalRequire(load));
+}
+
+function withGlobalRequire<T>(load: () => T): T {
+  const global = globalThis as { require?: unknown };
+  if ('require' in global) return load();
+  global.require = (id: string): unknown => {
+    const builtin = process.getBuiltinModule(id);
+    if (builtin) return builtin;
+    throw Object.assign(new Error(`Cannot find module '${id}'`), { code: 'MODULE_NOT_FOUND' });
+  };
+  try {
+    return load();
+  } finally {
+    delete global.require;
+  }
+}

@@ -1,0 +1,18 @@
+/**
+ * Compiles name patterns such as `Cart.*` and `-*.size`. `*` matches any text. A name passes when it
+ * matches a plain pattern, or there is none, and matches no pattern that starts with `-`.
+ */
+export function nameMatcher(patterns: readonly string[]): (name: string) => boolean {
+  const wanted = patterns.filter((pattern) => !pattern.startsWith('-')).map(compile);
+  const unwanted = patterns
+    .filter((pattern) => pattern.startsWith('-'))
+    .map((pattern) => compile(pattern.slice(1)));
+  return (name) =>
+    (wanted.length === 0 || wanted.some((pattern) => pattern.test(name))) &&
+    !unwanted.some((pattern) => pattern.test(name));
+}
+
+function compile(pattern: string): RegExp {
+  const literals = pattern.split(/\*+/).map((part) => part.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'));
+  return new RegExp(`^${literals.join('.*')}$`, 's');
+}
