@@ -1,0 +1,61 @@
+// The rows for what is recorded between a call's start and its end, or outside any call.
+import type { Note, Skipped, Variables } from '../model/call.js';
+import { isPositional, type RowOptions } from './call-rows.js';
+import { piece, valuePiece, type Piece, type Row } from './row.js';
+import { safeName, safeText } from './safe-text.js';
+import { counted, formatPosition } from './wording.js';
+
+export type Entry = Variables | Note | Skipped;
+
+const MILD_LEVELS = /^(warn(ing)?|notice|info|debug|deprecat(ion|ed))$/i;
+const SKIPPED_NOUNS = {
+  calls: 'more call',
+  rounds: 'more round',
+  events: 'more event',
+  arguments: 'more argument',
+};
+
+/** `file` is that of the enclosing call. */
+export function entryRows(entry: Entry, depth: number, file: string | undefined, { cwd }: RowOptions): Row[] {
+  const position = 'what' in entry ? '' : formatPosition(entry, cwd, file);
+  const isStamped = depth === 0 || ('kind' in entry && entry.kind === 'diagnostic');
+  const time = isStamped ? entry.time : undefined;
+  return linesOf(entry).map((pieces) => ({ depth, joint: 'middle', pieces, position, time }));
+}
+
+function linesOf(entry: Entry): Piece[][] {
+  if ('values' in entry) return variableLines(entry);
+  return ['kind' in entry ? notePieces(entry) : skippedPieces(entry)];
+}
+
+function variableLines({ values }: Variables): Piece[][] {
+  const lines = Object.keys(values).map((name) => [
+    piece('variable', isPositional(name) ? `#${name}` : safeName(name)),
+    piece('plain', ' = '),
+    valuePiece(values[name]!),
+  ]);
+  return lines.length > 0 ? lines : [[piece('quiet', '(no values)')]];
+}
+
+function notePieces(note: Note): Piece[] {
+  const source = note.source === undefined ? '' : `[${safeText(note.source)}] `;
+  const pieces = [noteMark(note), piece('plain', source + safeText(note.text))];
+  if (note.kind === 'diagnostic' && note.level !== undefined && note.level !== '1') {
+    pieces.push(piece('quiet', ` (level ${safeText(note.level)})`));
+  }
+  if (note.details) pieces.push(piece('plain', ' '), valuePiece(note.details));
+  return pieces;
+}
+
+function noteMark({ kind, level }: Note): Piece {
+  if (kind === 'error') {
+    return piece(MILD_LEVELS.test(level ?? '') ? 'warning' : 'error', `▲ ${safeText(level ?? 'error')}: `);
+  }
+  if (kind === 'console') return piece('note', `» console${level ? `.${safeText(level)}` : ''}: `);
+  return piece('note', kind === 'diagnostic' ? '◆ ' : '» ');
+}
+
+function skippedPieces({ what, name, count }: Skipped): Piece[] {
+  const subject = name === undefined ? '' : ` ${what === 'calls' ? 'to' : 'of'} ${safeText(name)}`;
+  return [piece('quiet', `… ${counted(count, SKIPPED_NOUNS[what])}${subject}`)];
+}

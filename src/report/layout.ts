@@ -1,0 +1,63 @@
+// Gives a row its guide lines, fits it to a width, and lines up its position.
+import { fairShare, widthOf } from './columns.js';
+import { fitShape } from './format-value.js';
+import type { Piece, Row, Style } from './row.js';
+
+export type Paint = (style: Style, text: string) => string;
+
+const POSITION_COLUMN = 72;
+// On a wide terminal, positions stay near enough for the eye to follow a row.
+const FURTHEST_RIGHT_EDGE = 110;
+const GAP = 2;
+const MOST_LEVELS = 40;
+// A row wraps rather than show less of a value than this.
+const LEAST_VALUE_WIDTH = 10;
+const JOINTS = { middle: '├─ ', last: '└─ ', cause: '│    ', lastCause: '     ' };
+
+/** Without `width`, nothing is shortened. */
+export function layOut(row: Row, paint: Paint, width?: number): string {
+  const guide = guideOf(row, width);
+  const { pieces, position } = width === undefined ? row : fit(row, width - guide.length);
+  let line = guide && paint('quiet', guide);
+  for (const { style, text } of pieces) line += paint(style, text);
+  if (!position) return line;
+  const column =
+    width === undefined ? POSITION_COLUMN : Math.min(width, FURTHEST_RIGHT_EDGE) - widthOf(position);
+  return (
+    line + ' '.repeat(Math.max(GAP, column - guide.length - totalWidth(pieces))) + paint('quiet', position)
+  );
+}
+
+/** Past a certain depth the guide starts again after a count, so that no row grows with the depth. */
+function guideOf({ depth, joint }: Row, width: number | undefined): string {
+  if (depth === 0) return joint === 'cause' ? '  ' : '';
+  const most = width === undefined ? MOST_LEVELS : Math.max(2, Math.min(MOST_LEVELS, Math.floor(width / 8)));
+  const shown = (depth - 1) % most;
+  const folded = depth - 1 - shown;
+  return (folded > 0 ? `+${folded} ` : '') + '│  '.repeat(shown) + JOINTS[joint];
+}
+
+/** Gives up the directory of the position first, and then shares what room there is among the values. */
+function fit(row: Row, width: number): Pick<Row, 'pieces' | 'position'> {
+  const roomBeside = (position: string) => width - (position ? GAP + widthOf(position) : 0);
+  const needed = totalWidth(row.pieces);
+  if (needed <= roomBeside(row.position)) return row;
+  const position = row.position.slice(row.position.lastIndexOf('/') + 1);
+  const needs = row.pieces.filter(({ shape }) => shape).map(({ text }) => widthOf(text));
+  let room = roomBeside(position) - needs.reduce((fixed, need) => fixed - need, needed);
+  // From the last value to the first, and what one leaves unused goes to those before it.
+  const pieces = row.pieces.toReversed().map((piece): Piece => {
+    if (!piece.shape) return piece;
+    const text = fitShape(piece.shape, Math.max(LEAST_VALUE_WIDTH, fairShare(needs, room)));
+    needs.pop();
+    room -= widthOf(text);
+    return { style: piece.style, text };
+  });
+  return { pieces: pieces.reverse(), position };
+}
+
+function totalWidth(pieces: readonly Piece[]): number {
+  let width = 0;
+  for (const { text } of pieces) width += widthOf(text);
+  return width;
+}
