@@ -1,8 +1,8 @@
-import type { Trace } from '../model/call.js';
-import type { RowOptions } from './call-rows.js';
+import type { Call, Trace } from '../model/call.js';
+import { openingRow, type RowOptions } from './call-rows.js';
 import { layOut, type Paint } from './layout.js';
 import type { Style } from './row.js';
-import { walkTrace } from './tree-rows.js';
+import { traceRows } from './tree-rows.js';
 
 export interface TextOptions extends RowOptions {
   color?: boolean;
@@ -23,16 +23,25 @@ const ANSI_CODES: Record<Style, string> = {
   error: '31',
 };
 
-export const paintPlain: Paint = (_style, text) => text;
+const paintPlain: Paint = (_style, text) => text;
 
-export const paintAnsi: Paint = (style, text) =>
+const paintAnsi: Paint = (style, text) =>
   style === 'plain' ? text : `\x1b[${ANSI_CODES[style]}m${text}\x1b[0m`;
 
+export const painter = (color: boolean | undefined): Paint => (color ? paintAnsi : paintPlain);
+
 /** Every line ends with a line break, and an empty trace gives no text. */
-export function renderText(trace: Trace, { timings, cwd, color, width }: TextOptions = {}): string {
-  const paint = color ? paintAnsi : paintPlain;
-  const lines: string[] = [];
-  walkTrace(trace, { timings, cwd, emit: (row) => lines.push(layOut(row, paint, width)) });
-  lines.push('');
-  return lines.join('\n');
+export function renderText(trace: Trace, options: TextOptions = {}): string {
+  return [...textLines(trace, options), ''].join('\n');
+}
+
+/** The lines without their breaks, one at a time, for a trace that no one string could hold. */
+export function* textLines(trace: Trace, options: TextOptions = {}): Generator<string> {
+  const paint = painter(options.color);
+  for (const row of traceRows(trace, options)) yield layOut(row, paint, options.width);
+}
+
+/** `name(arg=value)`, shortened to about `width` columns if that is given. */
+export function formatCall(call: Call, { color, width }: TextOptions = {}): string {
+  return layOut({ ...openingRow(call, 0, {}), position: '' }, painter(color), width);
 }

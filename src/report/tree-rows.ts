@@ -10,7 +10,6 @@ import { counted } from './wording.js';
 export type Item = Call | Entry;
 
 export interface Walk extends RowOptions {
-  emit(row: Row): void;
   /** For output that is written as the program runs: the opening row of a call that has yet to end. */
   openRow?(call: Call, depth: number): Row | undefined;
 }
@@ -28,45 +27,46 @@ export function itemsOf({ variables, notes, skipped }: Contents, calls: readonly
   return [...variables, ...notes, ...calls, ...(skipped ?? [])].sort(byTime);
 }
 
-export function walkTrace(trace: Trace, walk: Walk): void {
+export function* traceRows(trace: Trace, options: RowOptions): Generator<Row> {
   if (trace.dropped > 0) {
     const lost = counted(trace.dropped, 'earlier call or line', 'earlier calls and lines');
-    const pieces = [
-      piece('warning', `… ${lost} dropped`),
-      piece('quiet', ' (CALLSIGHT_BUFFER sets how many are kept)'),
-    ];
-    walk.emit({ depth: 0, joint: 'middle', pieces, position: '' });
+    const advice = piece('quiet', ' (CALLSIGHT_BUFFER sets how many are kept)');
+    yield {
+      depth: 0,
+      joint: 'middle',
+      pieces: [piece('warning', `… ${lost} dropped`), advice],
+      position: '',
+    };
   }
-  walkItems(itemsOf(trace, trace.calls), 0, undefined, walk);
+  yield* itemRows(itemsOf(trace, trace.calls), 0, undefined, options);
 }
 
 /** `file` is that of the call that the items are in. */
-export function walkItems(
+export function* itemRows(
   items: readonly Item[],
   startDepth: number,
   file: string | undefined,
   walk: Walk,
-): void {
+): Generator<Row> {
   const levels: Level[] = [{ items, next: 0 }];
-  const emitAll = (rows: Row[]) => rows.forEach((row) => walk.emit(row));
   for (let level = levels.at(-1); level; level = levels.at(-1)) {
+    const { call } = level;
     const depth = startDepth + levels.length - 1;
     const item = level.items[level.next++];
     if (item === undefined) {
       levels.pop();
-      if (level.call && !level.staysOpen)
-        emitAll(closingRows(level.call, depth - 1, walk, level.call.children.at(-1)));
+      if (call && !level.staysOpen) yield* closingRows(call, depth - 1, walk, call.children.at(-1));
     } else if ('children' in item) {
       const inside = itemsOf(item, item.children);
       const openRow = walk.openRow?.(item, depth);
       if (inside.length === 0 && !openRow) {
-        emitAll(leafRows(item, depth, walk));
+        yield* leafRows(item, depth, walk);
       } else {
-        walk.emit(openRow ?? openingRow(item, depth, walk));
+        yield openRow ?? openingRow(item, depth, walk);
         levels.push({ call: item, items: inside, next: 0, staysOpen: openRow !== undefined });
       }
     } else {
-      emitAll(entryRows(item, depth, level.call ? level.call.file : file, walk));
+      yield* entryRows(item, depth, call ? call.file : file, walk);
     }
   }
 }
