@@ -1,0 +1,120 @@
+import type { Call, CallError } from '../../model/call.js';
+import type { Value } from '../../model/value.js';
+import { historiesOf } from '../history.js';
+import type { Outline, Row } from '../outline.js';
+import { describeSkipped, noteLabel, noteTone } from '../wording.js';
+import { Preview, Text } from './text.js';
+
+// A row holds no more than a wide window can show. The detail pane has the rest.
+const MOST_VALUES = 10;
+const MOST_CHARACTERS = 300;
+const ARGUMENT_WIDTH = 48;
+const VARIABLE_WIDTH = 120;
+
+interface ListProps {
+  values: Record<string, Value>;
+  sign: string;
+  width: number;
+  changed?: ReadonlySet<string>;
+}
+
+function ValueList({ values, sign, width, changed }: ListProps) {
+  const entries = Object.entries(values);
+  return (
+    <>
+      {entries.slice(0, MOST_VALUES).map(([name, value], position) => (
+        <>
+          {position > 0 && ', '}
+          <span class="key">
+            <Text text={name} limit={MOST_CHARACTERS} />
+          </span>
+          {sign}
+          <span class={changed?.has(name) ? 'changed' : undefined}>
+            <Preview value={value} width={width} />
+          </span>
+        </>
+      ))}
+      {entries.length > MOST_VALUES && ', …'}
+    </>
+  );
+}
+
+export const errorText = ({ name, message }: CallError): string => [name, message].filter(Boolean).join(': ');
+
+/** What is unusual about how a call ended, apart from a throw. */
+export function OutcomeBadges({ call }: { call: Call }) {
+  return (
+    <>
+      {call.outcome === 'unfinished' && (
+        <span class="badge warning">{call.endUnseen ? 'end not seen' : 'unfinished'}</span>
+      )}
+      {call.failed && call.outcome !== 'threw' && <span class="badge error">failed</span>}
+    </>
+  );
+}
+
+function CallLabel({ call, passedOn }: { call: Call; passedOn: boolean }) {
+  return (
+    <>
+      <span class="name">
+        <Text text={call.name} limit={MOST_CHARACTERS} />
+      </span>
+      <span class="arguments">
+        (<ValueList values={call.args} sign="=" width={ARGUMENT_WIDTH} />)
+        {call.attributes && (
+          <span class="faint">
+            {' '}
+            <ValueList values={call.attributes} sign="=" width={ARGUMENT_WIDTH} />
+          </span>
+        )}
+      </span>
+      {call.returned !== undefined && (
+        <span class="outcome">
+          <span class="faint">→ </span>
+          <Preview value={call.returned} width={ARGUMENT_WIDTH} />
+        </span>
+      )}
+      {call.error && (
+        <span class={passedOn ? 'outcome thrown' : 'outcome thrown origin'}>
+          ✖ <Text text={errorText(call.error)} limit={MOST_CHARACTERS} />
+        </span>
+      )}
+      <OutcomeBadges call={call} />
+    </>
+  );
+}
+
+export function RowLabel({ row, outline, passedOn }: { row: Row; outline: Outline; passedOn: boolean }) {
+  switch (row.kind) {
+    case 'call':
+      return <CallLabel call={row.item} passedOn={passedOn} />;
+    case 'variables': {
+      const changed = historiesOf(outline, row.parent).changedAt.get(row);
+      return (
+        <span class="entry">
+          <ValueList values={row.item.values} sign=" = " width={VARIABLE_WIDTH} changed={changed} />
+        </span>
+      );
+    }
+    case 'note':
+      return (
+        <>
+          <span class={`badge ${noteTone(row.item)}`}>
+            <Text text={noteLabel(row.item)} limit={ARGUMENT_WIDTH} />
+          </span>
+          <span class="entry">
+            <Text text={row.item.text} limit={MOST_CHARACTERS} />
+          </span>
+        </>
+      );
+    case 'skipped':
+      return (
+        <>
+          <span class="badge warning">skipped</span>
+          <span class="entry faint">
+            <Text text={describeSkipped(row.item)} limit={MOST_CHARACTERS} />
+          </span>
+        </>
+      );
+  }
+}

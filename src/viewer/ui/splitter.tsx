@@ -1,0 +1,30 @@
+const SMALLEST = 15;
+const LARGEST = 70;
+const KEY_STEPS: Record<string, number> = { ArrowLeft: 2, ArrowRight: -2 };
+
+/** Sets the detail pane's share of the width, in percent. */
+export function Splitter({ share, onChange }: { share: number; onChange(share: number): void }) {
+  const set = (next: number) => onChange(Math.max(SMALLEST, Math.min(LARGEST, next)));
+  return (
+    <div
+      class="splitter"
+      role="separator"
+      aria-label="Width of the details"
+      aria-orientation="vertical"
+      aria-valuemin={SMALLEST}
+      aria-valuemax={LARGEST}
+      aria-valuenow={Math.round(share)}
+      tabIndex={0}
+      onKeyDown={({ key }) => set(share + (KEY_STEPS[key] ?? 0))}
+      onPointerDown={(event) => {
+        event.preventDefault();
+        event.currentTarget.setPointerCapture(event.pointerId);
+      }}
+      onPointerMove={({ currentTarget, pointerId, clientX }) => {
+        if (!currentTarget.hasPointerCapture(pointerId)) return;
+        const { right, width } = currentTarget.parentElement!.getBoundingClientRect();
+        set(((right - clientX) / width) * 100);
+      }}
+    />
+  );
+}
