@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { escapeHtml } from '../report/html-tree.js';
 import { safeText } from '../report/safe-text.js';
 
 export interface ShellOptions {
@@ -34,7 +35,7 @@ export function renderShell({ script, title, allow = [] }: ShellOptions): string
 <meta http-equiv="Content-Security-Policy" content="${policy.join('; ')}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
-<title>${safeText(title).replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`)}</title>
+<title>${escapeHtml(safeText(title))}</title>
 <link rel="icon" href="data:image/svg+xml,${ICON}">
 <script>${inline}</script>
 </head>

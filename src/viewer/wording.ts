@@ -1,21 +1,17 @@
 import type { Note, Skipped } from '../model/call.js';
+import { counted, formatDuration, formatPosition } from '../report/wording.js';
 
-export const formatCount = (count: number): string => count.toLocaleString('en-US');
-
-export const counted = (count: number, noun: string, plural = `${noun}s`): string =>
-  `${formatCount(count)} ${count === 1 ? noun : plural}`;
-
-export function formatDuration(milliseconds: number): string {
-  if (milliseconds >= 1000) return `${(milliseconds / 1000).toFixed(2)} s`;
-  return `${milliseconds.toFixed(milliseconds < 10 ? 2 : milliseconds < 100 ? 1 : 0)} ms`;
+/** A time since the start of the trace, with enough digits to tell apart times `step` milliseconds apart. */
+export function formatOffset(milliseconds: number, step: number): string {
+  if (milliseconds === 0) return '0';
+  if (step >= 60_000) return formatDuration(milliseconds);
+  const [unit, size, mostDigits] = milliseconds < 1000 ? ['ms', 1, 3] : ['s', 1000, 6];
+  const digits = Math.max(0, Math.min(mostDigits, 1 - Math.floor(Math.log10(step / size))));
+  return `${(milliseconds / size).toFixed(digits)} ${unit}`;
 }
 
 export function shortPlace({ file, line }: { file?: string; line?: number }): string {
-  return fullPlace({ file: file?.split(/[\\/]/).at(-1), line });
-}
-
-export function fullPlace({ file = '', line }: { file?: string; line?: number }): string {
-  return line === undefined ? file : `${file}:${line}`;
+  return formatPosition({ file: file?.split(/[\\/]/).at(-1), line }, undefined);
 }
 
 export function noteLabel({ kind, level }: Note): string {
@@ -26,7 +22,7 @@ export function noteLabel({ kind, level }: Note): string {
 }
 
 export function noteTone({ kind, level = kind }: Note): 'error' | 'warning' | 'plain' {
-  if (/^warn/i.test(level)) return 'warning';
+  if (/^(warn|deprecat)/i.test(level)) return 'warning';
   return /^(error|exception|fatal|critical|alert|emergency)$/i.test(level) ? 'error' : 'plain';
 }
 

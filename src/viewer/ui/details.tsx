@@ -1,10 +1,11 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Call, CallError, Note } from '../../model/call.js';
+import { formatDuration, formatPosition } from '../../report/wording.js';
 import type { ErrorOrigins } from '../error-origins.js';
 import { historiesOf } from '../history.js';
 import { ancestorsOf, callRowOf, rangeOf, type Outline, type Row, type TimeRange } from '../outline.js';
-import { describeSkipped, formatDuration, fullPlace, noteLabel, noteTone, shortPlace } from '../wording.js';
+import { describeSkipped, formatOffset, noteLabel, noteTone, shortPlace } from '../wording.js';
 import { Paged } from './paged.js';
 import { errorText, OutcomeBadges } from './row-label.js';
 import { Lines, Text } from './text.js';
@@ -44,11 +45,11 @@ function Heading({ call, outline, onZoom }: { call: Call } & Pick<Props, 'outlin
         <OutcomeBadges call={call} />
       </h2>
       <p class="faint">
-        <Text text={fullPlace(call)} />
+        <Text text={formatPosition(call, undefined)} />
       </p>
       <p class="facts">
         {call.duration !== undefined && <span>{formatDuration(call.duration)}</span>}
-        <span class="faint">starts at {formatDuration(call.time - outline.range.start)}</span>
+        <span class="faint">starts at {formatOffset(call.time - outline.range.start, 0.1)}</span>
         <button
           class="link"
           title="Fit the timeline to this call (z)"
@@ -69,7 +70,7 @@ function NoteSection({ note }: { note: Note }) {
           <Text text={noteLabel(note)} />
         </span>
         <span class="faint">
-          <Text text={[note.source, fullPlace(note)].filter(Boolean).join(' · ')} />
+          <Text text={[note.source, formatPosition(note, undefined)].filter(Boolean).join(' · ')} />
         </span>
       </p>
       <Lines text={note.text} />

@@ -1,6 +1,6 @@
 import type { ComponentChild } from 'preact';
 import { useState } from 'preact/hooks';
-import { formatCount } from '../wording.js';
+import { formatCount } from '../../report/wording.js';
 
 interface Props<Item> {
   items: readonly Item[];

@@ -1,5 +1,6 @@
 import type { Call, CallError } from '../../model/call.js';
 import type { Value } from '../../model/value.js';
+import { errorTitle } from '../../report/value-shape.js';
 import { historiesOf } from '../history.js';
 import type { Outline, Row } from '../outline.js';
 import { describeSkipped, noteLabel, noteTone } from '../wording.js';
@@ -39,7 +40,7 @@ function ValueList({ values, sign, width, changed }: ListProps) {
   );
 }
 
-export const errorText = ({ name, message }: CallError): string => [name, message].filter(Boolean).join(': ');
+export const errorText = ({ name, message }: CallError): string => errorTitle(name, message);
 
 /** What is unusual about how a call ended, apart from a throw. */
 export function OutcomeBadges({ call }: { call: Call }) {

@@ -1,7 +1,8 @@
 import { safeText } from '../../report/safe-text.js';
+import { counted, formatCount } from '../../report/wording.js';
 import { callRowOf, type Row } from '../outline.js';
 import type { Match, Scope } from '../search.js';
-import { counted, formatCount, shortPlace } from '../wording.js';
+import { shortPlace } from '../wording.js';
 import { Icon, IconButton } from './icons.js';
 import type { SearchState } from './use-search.js';
 

@@ -1,7 +1,8 @@
 import { useState } from 'preact/hooks';
 import type { Call } from '../../model/call.js';
+import { formatDuration } from '../../report/wording.js';
 import { rangeOf, type Row, type TimeRange } from '../outline.js';
-import { formatDuration, noteTone } from '../wording.js';
+import { formatOffset, noteTone } from '../wording.js';
 
 /** One tick of the recording clock, in milliseconds. */
 const SHORTEST = 0.001;
@@ -80,7 +81,7 @@ export function Ruler({ whole, zoom, onZoom }: RulerProps) {
         }}
       >
         {[0, 0.5, 1].map((fraction) => (
-          <span class="tick">{formatDuration(timeAt(fraction) - whole.start)}</span>
+          <span class="tick">{formatOffset(timeAt(fraction) - whole.start, lengthOf(range) / 2)}</span>
         ))}
         {drag && <span class="dragged" style={between(drag.from, drag.to)} />}
       </div>

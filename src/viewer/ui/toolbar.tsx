@@ -1,6 +1,6 @@
 import { safeText } from '../../report/safe-text.js';
+import { counted, formatCount, formatDuration } from '../../report/wording.js';
 import type { Outline } from '../outline.js';
-import { counted, formatCount, formatDuration } from '../wording.js';
 import { Icon, IconButton } from './icons.js';
 import { SearchBox } from './search-bar.js';
 import type { Actions } from './use-actions.js';

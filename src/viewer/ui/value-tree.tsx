@@ -1,8 +1,8 @@
 import { useContext, useMemo, useState } from 'preact/hooks';
 import type { Value } from '../../model/value.js';
+import { formatCount } from '../../report/wording.js';
 import { findIn } from '../search.js';
 import { leftOutOf, partsOf, sameValue, stringOf, type Part } from '../value-parts.js';
-import { formatCount } from '../wording.js';
 import { Paged } from './paged.js';
 import { Lines, Preview, QueryContext, Text } from './text.js';
 

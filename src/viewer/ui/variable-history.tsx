@@ -1,6 +1,6 @@
+import { counted } from '../../report/wording.js';
 import type { Step } from '../history.js';
 import type { Row } from '../outline.js';
-import { counted } from '../wording.js';
 import { Paged } from './paged.js';
 import { Text } from './text.js';
 import { ValueNode } from './value-tree.js';

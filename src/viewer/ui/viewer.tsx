@@ -1,9 +1,9 @@
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Trace } from '../../model/call.js';
 import { safeText } from '../../report/safe-text.js';
+import { counted } from '../../report/wording.js';
 import { findErrorOrigins } from '../error-origins.js';
 import { buildOutline } from '../outline.js';
-import { counted } from '../wording.js';
 import { CallTree } from './call-tree.js';
 import { Details } from './details.js';
 import { Help } from './help.js';
