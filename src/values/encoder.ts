@@ -1,0 +1,138 @@
+import { parseStructured, REDACTED, type Encoded } from '../model/value.js';
+import { MAX_ATTRIBUTE_BYTES } from '../model/wire.js';
+import type { Settings } from '../settings/table.js';
+import { look } from './look.js';
+import { isObject, isProxy, valueOf } from './properties.js';
+import { Redactor } from './redactor.js';
+import { remember } from './remember.js';
+import { isWorthHiding } from './secret-names.js';
+import type { Secrets } from './secrets.js';
+import { Snapshot } from './snapshot.js';
+import { stackOf } from './stack.js';
+import { detached } from './strings.js';
+import { jsonBytes, moreField, tag, type Limits, type Rules } from './text-writer.js';
+
+export interface EncodedError {
+  type: string;
+  message: string;
+  stack?: string;
+  /** Only when the others do not say it all: a cause, fields, or something that is no Error. */
+  value?: Encoded;
+}
+
+/** Leaves room for the tag or the remark that says a text was cut. */
+const TEXT_BYTES = MAX_ATTRIBUTE_BYTES - 100;
+const LONGEST_TYPE = 200;
+const LONE_SURROGATE = /\p{Surrogate}/gu;
+
+/**
+ * Turns live values into bounded, redacted attribute values, and runs none of their code.
+ * Each method adds the secrets that it finds by name to `secrets`, and hides those that are there.
+ */
+class Encoder {
+  private readonly rules: Rules;
+
+  constructor({ depth, items, stringLength, redact }: Limits & Pick<Settings, 'redact'>) {
+    this.rules = { depth, items, stringLength, redactor: new Redactor(redact), keys: new Map() };
+  }
+
+  value(value: unknown, secrets: Secrets, name?: string): Encoded {
+    const { version } = secrets;
+    const encoded = this.encode(value, secrets, name);
+    // A secret may have appeared before the name that gave it away.
+    return secrets.version === version ? encoded : this.encode(value, secrets, name);
+  }
+
+  /** One result for each name. */
+  named(names: readonly string[], values: ArrayLike<unknown>, secrets: Secrets): Encoded[] {
+    const { version } = secrets;
+    const encoded = this.encodeAll(names, values, secrets);
+    return secrets.version === version ? encoded : this.encodeAll(names, values, secrets);
+  }
+
+  /** For a note, a message or a stack, which only the attribute limit cuts. */
+  text(text: string, secrets: Secrets): string {
+    return this.limitedText(text, secrets, Infinity);
+  }
+
+  error(thrown: unknown, secrets: Secrets): EncodedError {
+    // The value comes first, because its fields can name a secret that the message repeats.
+    const value = this.value(thrown, secrets);
+    const { type, message, stack, isComplete } = describeThrown(thrown);
+    const error: EncodedError = {
+      type: this.limitedText(type, secrets, LONGEST_TYPE),
+      message: this.text(message, secrets),
+    };
+    if (stack !== undefined) error.stack = this.text(stack, secrets);
+    if (!isComplete) error.value = value;
+    return error;
+  }
+
+  isSecretName(name: string): boolean {
+    return this.rules.redactor.names.has(name);
+  }
+
+  private encodeAll(names: readonly string[], values: ArrayLike<unknown>, secrets: Secrets): Encoded[] {
+    const encoded = new Array<Encoded>(names.length);
+    for (let index = 0; index < names.length; index++)
+      encoded[index] = this.encode(values[index], secrets, names[index]);
+    return encoded;
+  }
+
+  private encode(value: unknown, secrets: Secrets, name: string | undefined): Encoded {
+    if (name !== undefined && this.isSecretName(name) && isWorthHiding(name, value)) {
+      remember(name, value, secrets, this.rules.redactor.names);
+      return REDACTED;
+    }
+    if (typeof value === 'boolean') return value;
+    if (typeof value === 'string') return this.string(value, secrets);
+    if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) {
+      // OTLP sends every whole number as a 64-bit integer.
+      return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : `${tag('number')},"text":"${value}"}`;
+    }
+    return detached(new Snapshot(this.rules, secrets).write(value));
+  }
+
+  private string(whole: string, secrets: Secrets): string {
+    const { redactor, stringLength } = this.rules;
+    const isShort = whole.length <= stringLength && whole.length * 6 < TEXT_BYTES;
+    const { text, more } =
+      isShort && redactor.isClean(whole, secrets)
+        ? { text: whole, more: 0 }
+        : redactor.excerpt(whole, secrets, stringLength, TEXT_BYTES, jsonBytes);
+    const isOrdinary = more === 0 && text.search(LONE_SURROGATE) < 0 && parseStructured(text) === undefined;
+    return detached(isOrdinary ? text : `${tag('string')},"text":${JSON.stringify(text)}${moreField(more)}}`);
+  }
+
+  private limitedText(whole: string, secrets: Secrets, length: number): string {
+    const { text, more } = this.rules.redactor.excerpt(whole, secrets, length, TEXT_BYTES);
+    return detached((more === 0 ? text : `${text}… (${more} more)`).replace(LONE_SURROGATE, '\ufffd'));
+  }
+}
+
+function describeThrown(thrown: unknown): Omit<EncodedError, 'value'> & { isComplete?: boolean } {
+  if (isProxy(thrown)) return { type: 'Proxy', message: '' };
+  if (typeof thrown === 'function') return { type: 'function', message: '' };
+  if (!isObject(thrown)) return { type: thrown === null ? 'null' : typeof thrown, message: String(thrown) };
+  try {
+    const view = look(thrown, 1);
+    if (view.kind === 'error') {
+      return {
+        type: view.class,
+        message: view.message,
+        stack: stackOf(thrown),
+        isComplete: view.keys.size === 0,
+      };
+    }
+    const message = valueOf(thrown, 'message');
+    return { type: view.class, message: typeof message === 'string' ? message : '' };
+  } catch {
+    return { type: 'Unreadable', message: '' };
+  }
+}
+
+export type { Encoder };
+
+export function createEncoder(settings: ConstructorParameters<typeof Encoder>[0]): Encoder {
+  return new Encoder(settings);
+}

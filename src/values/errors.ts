@@ -1,0 +1,47 @@
+import type { Lineage } from './lineage.js';
+import {
+  GETTER,
+  getOwnPropertyDescriptor,
+  hasOwn,
+  holderOf,
+  intrinsic,
+  isObject,
+  keysOf,
+  ownValue,
+  PROXY,
+  valueOf,
+} from './properties.js';
+import type { View } from './view.js';
+
+const domException = typeof DOMException === 'function' ? DOMException.prototype : undefined;
+
+/** Not enumerable, but part of what an error says. */
+const HIDDEN_FIELDS = ['cause', 'errors', 'error', 'suppressed'];
+const SHOWN_APART = new Set<PropertyKey>(['name', 'message', 'stack']);
+
+/** An error's name or message. The getters of a DOMException are Node's own, and safe to run. */
+export function errorPart(error: object, key: 'name' | 'message'): unknown {
+  const value = valueOf(error, key);
+  if (value !== GETTER || !domException || holderOf(error, key) !== domException) return value;
+  return getOwnPropertyDescriptor(domException, key) && intrinsic(domException, key)(error);
+}
+
+/** A name that was set on purpose, or else the class: `class CardError extends Error {}` is a `CardError`. */
+function errorName(error: object, lineage: Lineage): string {
+  const name = errorPart(error, 'name');
+  if (typeof name !== 'string' || name === '') return lineage.name;
+  return lineage.classes.get(name) === holderOf(error, 'name') ? lineage.name : name;
+}
+
+export function viewError(error: object, lineage: Lineage, wanted: number): View {
+  const message = errorPart(error, 'message');
+  const own = keysOf(error, wanted);
+  const names = own.names.filter((key) => !SHOWN_APART.has(key));
+  names.push(...HIDDEN_FIELDS.filter((key) => hasOwn(error, key) && !names.includes(key)));
+  let text = '';
+  if (message === GETTER || message === PROXY) text = message === GETTER ? '[Getter]' : '';
+  else if (!isObject(message) && typeof message !== 'function') text = String(message ?? '');
+  else if (hasOwn(error, 'message') && ownValue(error, 'message') === message) names.unshift('message');
+  const keys = { names, size: own.size - own.names.length + names.length };
+  return { kind: 'error', class: errorName(error, lineage), message: text, holder: error, keys };
+}

@@ -1,0 +1,80 @@
+import { types } from 'node:util';
+import { BUILT_INS, viewTypedArray, type Viewer } from './built-ins.js';
+import { viewError } from './errors.js';
+import { lineageOf, type Lineage } from './lineage.js';
+import { NODE_OBJECTS } from './node-objects.js';
+import { getPrototypeOf, keysOf, Unread } from './properties.js';
+import type { View } from './view.js';
+
+const VIEWERS = new Map(Object.entries({ ...BUILT_INS, ...NODE_OBJECTS, Error: viewError }));
+const viewersByLineage = new WeakMap<Lineage, Viewer[]>();
+const UNINITIALIZED = new Unread('Uninitialized');
+const { isArray } = Array;
+const { isView } = ArrayBuffer;
+
+/** `object` is no proxy. `wanted` is the most items or fields that the view needs. */
+export function look(object: object, wanted: number): View {
+  const lineage = lineageOf(object);
+  if (isArray(object)) {
+    return {
+      kind: 'list',
+      class: lineage.isPlain ? 'Array' : lineage.name,
+      size: object.length,
+      items: object,
+    };
+  }
+  if (isView(object) && types.isTypedArray(object)) return viewTypedArray(object, lineage, wanted)!;
+  if (lineage.isPlain) return lookAtUnclassed(object, lineage, wanted);
+  if (getPrototypeOf(object) === Unread.prototype)
+    return { kind: 'opaque', class: (object as Unread).reason };
+  for (const viewer of viewersOf(lineage)) {
+    try {
+      const view = viewer(object, lineage, wanted);
+      if (view) return view;
+    } catch {
+      // The object only shares a name with the built-in class.
+    }
+  }
+  return { kind: 'object', class: lineage.name, holder: object, keys: keysOf(object, wanted) };
+}
+
+function viewersOf(lineage: Lineage): Viewer[] {
+  let viewers = viewersByLineage.get(lineage);
+  if (!viewers) {
+    viewers = [...lineage.classes.keys()].flatMap((name) => VIEWERS.get(name) ?? []);
+    viewersByLineage.set(lineage, viewers);
+  }
+  return viewers;
+}
+
+function lookAtUnclassed(object: object, lineage: Lineage, wanted: number): View {
+  if (types.isModuleNamespaceObject(object)) return lookAtModule(object as Record<string, unknown>);
+  if (types.isNativeError(object)) return viewError(object, { ...lineage, name: 'Error' }, wanted);
+  if (types.isGeneratorObject(object)) return { kind: 'opaque', class: 'Generator' };
+  if (types.isMapIterator(object) || types.isSetIterator(object))
+    return { kind: 'opaque', class: 'Iterator' };
+  if (object === globalThis) return { kind: 'opaque', class: 'globalThis' };
+  const name = object === process.env ? 'process.env' : 'Object';
+  return { kind: 'object', class: name, holder: object, keys: keysOf(object, wanted) };
+}
+
+/** An export that is still in its dead zone throws, even for `Object.keys`. */
+function lookAtModule(namespace: Record<string, unknown>): View {
+  const holder = Object.create(null) as Record<string, unknown>;
+  const names = Object.getOwnPropertyNames(namespace);
+  for (const name of names) {
+    try {
+      holder[name] = namespace[name];
+    } catch {
+      holder[name] = UNINITIALIZED;
+    }
+  }
+  return { kind: 'object', class: 'Module', holder, keys: { names, size: names.length } };
+}
+
+/** An instance with this many fields is usually machinery, such as a parser's state or a client. */
+const WIDE = 10;
+
+export function isWideInstance(view: View): boolean {
+  return view.kind === 'object' && view.class !== 'Object' && view.keys.size >= WIDE;
+}

@@ -1,0 +1,86 @@
+// Reads objects without running any code of theirs. No function here may be given a proxy.
+import { types } from 'node:util';
+
+export const { isProxy } = types;
+export const { getPrototypeOf, getOwnPropertyDescriptor, hasOwn } = Object;
+const { keys, getOwnPropertySymbols } = Object;
+
+/** Makes a function of a method or getter, with the receiver first. A later patch of it has no effect. */
+export function intrinsic<Result>(holder: object, key: PropertyKey): Intrinsic<Result> {
+  const { get, value } = getOwnPropertyDescriptor(holder, key)!;
+  return Function.prototype.call.bind(get ?? value) as Intrinsic<Result>;
+}
+export type Intrinsic<Result> = (receiver: unknown, ...rest: unknown[]) => Result;
+
+const lookUpGetter = intrinsic<unknown>(Object.prototype, '__lookupGetter__');
+const isEnumerable = intrinsic<boolean>(Object.prototype, 'propertyIsEnumerable');
+export const sourceOf = intrinsic<string>(Function.prototype, 'toString');
+
+/** Stands in for a value that was not read. */
+export class Unread {
+  constructor(readonly reason: string) {}
+}
+export const GETTER = new Unread('Getter');
+export const PROXY = new Unread('Proxy');
+
+export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+/** `key` is one of the object's own. */
+export function ownValue(object: object, key: PropertyKey): unknown {
+  return lookUpGetter(object, key) === undefined ? (object as Record<PropertyKey, unknown>)[key] : GETTER;
+}
+
+export function ownValueIfAny(object: object, key: PropertyKey): unknown {
+  return hasOwn(object, key) ? ownValue(object, key) : undefined;
+}
+
+/** The object that has `key` as its own: `object`, one of its prototypes, or `PROXY` if one is in the way. */
+export function holderOf(object: object, key: PropertyKey): object | undefined {
+  for (let link: object | null = object; link; link = getPrototypeOf(link) as object | null) {
+    if (isProxy(link)) return PROXY;
+    if (hasOwn(link, key)) return link;
+  }
+  return undefined;
+}
+
+/** An own or inherited value. */
+export function valueOf(object: object, key: PropertyKey): unknown {
+  const holder = holderOf(object, key);
+  return holder === undefined || holder === PROXY ? holder : ownValue(holder, key);
+}
+
+export function functionName(callable: unknown): string {
+  const name = typeof callable === 'function' && !isProxy(callable) && ownValueIfAny(callable, 'name');
+  return typeof name === 'string' ? name : '';
+}
+
+/** Enumerable own keys. `names` may be only the first of `size`. */
+export interface Keys {
+  names: (string | symbol)[];
+  size: number;
+}
+
+/** V8 can only list all of an object's keys, so a listing is used again once for each so many keys in it. */
+const KEYS_PER_REUSE = 1000;
+const HUGE = 10_000;
+const hugeListings = new WeakMap<object, Keys & { uses: number }>();
+let hasSeenHuge = false;
+
+/** At least the first `wanted` keys. */
+export function keysOf(object: object, wanted: number): Keys {
+  const earlier = hasSeenHuge ? hugeListings.get(object) : undefined;
+  if (earlier && earlier.names.length >= wanted && earlier.uses-- > 0) {
+    if (earlier.names.every((name) => hasOwn(object, name))) return earlier;
+  }
+  const names: Keys['names'] = keys(object);
+  const symbols = getOwnPropertySymbols(object);
+  for (let index = 0; index < symbols.length; index++) {
+    if (isEnumerable(object, symbols[index])) names.push(symbols[index]!);
+  }
+  const size = names.length;
+  if (size >= HUGE) {
+    hasSeenHuge = true;
+    hugeListings.set(object, { names: names.slice(0, wanted), size, uses: size / KEYS_PER_REUSE });
+  }
+  return { names, size };
+}

@@ -1,0 +1,70 @@
+import { isWideInstance, look } from './look.js';
+import { isObject, isProxy, ownValue, ownValueIfAny } from './properties.js';
+import type { SecretNames } from './secret-names.js';
+import type { Secrets } from './secrets.js';
+
+const MOST_VALUES = 200;
+const LONGEST_PARSED = 8192;
+const SCHEME = /^[A-Za-z]+ +(\S+)$/;
+/** Fields that describe a secret. Their values, such as `Bearer`, are common words. */
+const DESCRIBES = /(?:type|kind|scope|path|domain|samesite)$/i;
+
+/** Adds the strings in a value that was redacted by name to `secrets`. */
+export function remember(name: string, secret: unknown, secrets: Secrets, names: SecretNames): void {
+  const isCookie = /cookie/i.test(name);
+  const queue = [secret];
+  for (let index = 0; index < queue.length; index++) {
+    const value = queue[index];
+    if (typeof value === 'string') rememberText(value, isCookie, secrets);
+    else if (isObject(value) && !isProxy(value) && queue.length < MOST_VALUES) {
+      queue.push(...contents(value, MOST_VALUES - queue.length, names));
+    }
+  }
+}
+
+function rememberText(text: string, isCookie: boolean, secrets: Secrets): void {
+  secrets.add(text);
+  if (text.length > LONGEST_PARSED) return;
+  secrets.add(text.trim());
+  secrets.add(SCHEME.exec(text)?.[1] ?? '');
+  if (/[^\w.~-]/.test(text)) {
+    // As it would appear in JSON text, in a URL and in a form.
+    secrets.add(JSON.stringify(text).slice(1, -1));
+    secrets.add(encodeURIComponent(Buffer.from(text).toString()));
+    secrets.add(new URLSearchParams({ '': text }).toString().slice(1));
+  }
+  if (!isCookie) return;
+  for (const part of text.split(';')) {
+    const [name = '', value = ''] = part.split(/=(.*)/s);
+    if (!DESCRIBES.test(name) && !/expires|max-age/i.test(name)) secrets.add(value);
+  }
+}
+
+function contents(object: object, wanted: number, names: SecretNames): unknown[] {
+  const view = look(object, wanted);
+  switch (view.kind) {
+    case 'text':
+      return view.class === 'Date' ? [] : [view.text];
+    case 'bytes':
+      return [view.start.toString(), view.start.toString('hex'), view.start.toString('base64')];
+    case 'map':
+      return view.entries.slice(0, wanted).map((entry) => entry[1]);
+    case 'list': {
+      const first = ownValueIfAny(view.items, 0);
+      const isMachinery = isObject(first) && !isProxy(first) && isWideInstance(look(first, 1));
+      const length = isMachinery ? 1 : Math.min(view.size, wanted);
+      return Array.from({ length }, (_item, index) => ownValueIfAny(view.items, index));
+    }
+    case 'object':
+    case 'error': {
+      // A parser's token is no secret, and hiding its words would blank much of the trace.
+      const counts = isWideInstance(view)
+        ? (key: string) => names.has(key)
+        : (key: string) => !DESCRIBES.test(key);
+      const keys = view.keys.names.slice(0, wanted).filter((key) => counts(String(key)));
+      return keys.map((key) => ownValue(view.holder, key));
+    }
+    case 'opaque':
+      return [];
+  }
+}

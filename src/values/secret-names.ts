@@ -1,0 +1,80 @@
+import { detached } from './strings.js';
+
+/** Secret at the end of a name, even with no break before them, as in `dbpassword`. */
+const ENDINGS = `password passwd passphrase passcode secret token authorization cookie credential
+  apikey accesskey secretkey privatekey signingkey encryptionkey masterkey licensekey sessionkey accountkey
+  subscriptionkey clientkey authkey sshkey secretkeybase sessionid connectionstring cardnumber creditcard
+  passwordhash passwordconfirm passwordconfirmation authheader authorizationheader cookieheader
+  dbpass userpass adminpass rootpass smtppass mailpass newpass oldpass pincode seedphrase`.split(/\s+/);
+
+/** Secret only as a whole last word, so that `spin` and `oauth` stay visible. */
+const WORDS = ['pwd', 'auth', 'jwt', 'bearer', 'otp', 'totp', 'pin', 'cvv', 'cvc', 'ssn'];
+
+/** `pass` is a password alone and in `REDIS_PASS`, but not in `firstPass`. */
+const PASS = /(?:^|\.)[_#$]*pass$|_PASS$|^PASS$|^Pass$/;
+
+const WORD_BREAK = /[^\p{L}\p{N}]+|(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/u;
+const SHORT_INDEX = /\[[a-z]\]$/;
+/** Only a name's end decides, so this much of it is enough. */
+const LONGEST_NAME = 100;
+const MOST_VERDICTS = 5000;
+
+/** Decides which names are secret: those that end in a listed word or pair, or in its plural. */
+export class SecretNames {
+  /** The last letters of each listed word: text without any of them holds no secret name. */
+  readonly tails: string[];
+  private readonly words: Set<string>;
+  private readonly verdicts = new Map<string, boolean>();
+
+  constructor(extra: readonly string[]) {
+    const added = extra.map(wordsOf).filter((words) => words.length > 0);
+    this.words = new Set([...WORDS, ...added.map((words) => words.join(''))]);
+    const lastWords = [...ENDINGS, ...WORDS, 'pass', ...added.map((words) => words.at(-1)!)];
+    this.tails = [...new Set(lastWords.map((word) => (word.endsWith('id') ? 'id' : word.slice(-3))))];
+  }
+
+  has(name: string): boolean {
+    if (name.length > LONGEST_NAME) name = name.slice(-LONGEST_NAME);
+    let verdict = this.verdicts.get(name);
+    if (verdict === undefined) {
+      verdict = this.decide(name);
+      if (this.verdicts.size >= MOST_VERDICTS) this.verdicts.clear();
+      this.verdicts.set(detached(name), verdict);
+    }
+    return verdict;
+  }
+
+  /** For text that may be a name or may be prose, such as the first item of a pair. */
+  isLabel(text: unknown): text is string {
+    return typeof text === 'string' && text.length <= LONGEST_NAME && !text.includes(' ') && this.has(text);
+  }
+
+  private decide(name: string): boolean {
+    if (PASS.test(name)) return true;
+    let ending = '';
+    for (const word of wordsOf(name.replace(SHORT_INDEX, '')).reverse()) {
+      ending = word + ending;
+      if (forms(ending).some((form) => this.words.has(form))) return true;
+    }
+    return forms(ending).some((form) => ENDINGS.some((listed) => form.endsWith(listed)));
+  }
+}
+
+function wordsOf(name: string): string[] {
+  return name
+    .split(WORD_BREAK)
+    .filter((word) => word !== '')
+    .map((word) => word.toLowerCase());
+}
+
+/** As it is, without a number (`password2`), and in the singular. */
+function forms(word: string): string[] {
+  const bare = word.replace(/\d+$/, '');
+  return [word, bare, bare.replace(/s$/, '')];
+}
+
+/** Whether a value under a secret name has anything to hide. That a token is `undefined` is worth seeing. */
+export function isWorthHiding(name: string, value: unknown): boolean {
+  if (typeof value === 'number') return !/tokens$/i.test(name);
+  return value !== undefined && value !== null && typeof value !== 'boolean' && typeof value !== 'function';
+}
