@@ -1,9 +1,14 @@
-import { closeSync, fstatSync, ftruncateSync, mkdirSync, openSync } from 'node:fs';
-import { dirname } from 'node:path';
+import * as fs from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { performance } from 'node:perf_hooks';
+import { runStart, shareRun } from '../settings/output-path.js';
+import { appendLines, sleep } from './append.js';
 import { warnOnce } from './warn.js';
 import { writeAll } from './write.js';
 
 export interface OutputFile {
+  /** Undefined when the file could not be opened, and after `close`. */
+  readonly descriptor: number | undefined;
   /** Appends `text` in one piece. After a failure, which gives one warning, it returns false. */
   write(text: string): boolean;
   close(): void;
@@ -16,29 +21,140 @@ export interface OutputFileOptions {
   header?: string;
 }
 
+const { O_APPEND, O_CREAT, O_NONBLOCK, O_RDWR, O_WRONLY } = fs.constants;
+/** Milliseconds to wait for another process: one that holds the lock, or that is about to read a named pipe. */
+const PATIENCE = 2000;
+/** A file dated further ahead than this many milliseconds was not written by this run. */
+const CLOCK_SKEW = 60_000;
+
+const CAUSES: Record<string, string> = {
+  EACCES: 'permission is denied',
+  EDQUOT: 'the disk quota is used up',
+  EFBIG: 'the file has reached its size limit',
+  EISDIR: 'it is a folder',
+  ENOSPC: 'the disk is full',
+  ENOTDIR: 'a part of the path is not a folder',
+  ENXIO: 'nothing reads from it',
+  EPIPE: 'its reader has gone',
+  EROFS: 'the file system is read-only',
+};
+
+const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? 'unknown cause';
+
 /** Opens a file that only its owner can read. It never throws. */
-export function openOutputFile(path: string, { replace, header }: OutputFileOptions = {}): OutputFile {
-  let descriptor: number | undefined;
+export function openOutputFile(path: string, options: OutputFileOptions = {}): OutputFile {
+  const borrowed = standardStream(path);
+  let descriptor = borrowed;
   const attempt = (action: () => void): boolean => {
     try {
       action();
       return true;
     } catch (error) {
-      warnOnce(`cannot write ${path} (${(error as NodeJS.ErrnoException).code}).`, `file: ${path}`);
+      const code = codeOf(error);
+      const cause = CAUSES[code] ? `: ${CAUSES[code]}` : '';
+      warnOnce(`cannot write ${path}${cause} (${code}). The program goes on.`, `file: ${path}`);
       return false;
     }
   };
   attempt(() => {
-    mkdirSync(dirname(path), { recursive: true });
-    descriptor = openSync(path, 'a', 0o600);
-    if (replace && fstatSync(descriptor).isFile()) ftruncateSync(descriptor);
-    if (header && fstatSync(descriptor).size === 0) writeAll(descriptor, header);
+    if (options.replace) shareRun();
+    descriptor ??= open(path);
+    if (borrowed === undefined && fs.fstatSync(descriptor).isFile()) prepare(path, descriptor, options);
+    else if (options.header) writeAll(descriptor, options.header);
   });
   return {
-    write: (text) => descriptor !== undefined && attempt(() => writeAll(descriptor!, text)),
+    get descriptor() {
+      return descriptor;
+    },
+    write: (text) => descriptor !== undefined && attempt(() => appendLines(descriptor!, text)),
     close() {
-      if (descriptor !== undefined) attempt(() => closeSync(descriptor!));
+      if (descriptor !== undefined && borrowed === undefined) attempt(() => fs.closeSync(descriptor!));
       descriptor = undefined;
     },
   };
+}
+
+/** Opening stdout by name fails when it is a socket, and overwrites the program's output when it is a file. */
+function standardStream(path: string): number | undefined {
+  for (let links = 0; links < 8; links++) {
+    if (/^\/dev\/(stdout|fd\/1)$|^\/proc\/self\/fd\/1$/.test(path)) return 1;
+    if (/^\/dev\/(stderr|fd\/2)$|^\/proc\/self\/fd\/2$/.test(path)) return 2;
+    try {
+      path = resolve(dirname(path), fs.readlinkSync(path));
+    } catch {
+      break;
+    }
+  }
+  return undefined;
+}
+
+function open(path: string): number {
+  const existing = fs.statSync(path, { throwIfNoEntry: false });
+  if (existing && !existing.isFile()) return openPipeOrDevice(path);
+  if (!existing) makeFolder(dirname(path));
+  try {
+    return fs.openSync(path, O_RDWR | O_APPEND | O_CREAT, 0o600);
+  } catch {
+    return fs.openSync(path, 'a', 0o600);
+  }
+}
+
+// Node's recursive `mkdir` never returns in a place such as /proc.
+function makeFolder(path: string): void {
+  if (fs.existsSync(path) || dirname(path) === path) return;
+  makeFolder(dirname(path));
+  try {
+    fs.mkdirSync(path);
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error;
+  }
+}
+
+/** A blocking `open` of a named pipe would stop the program until something reads it. */
+function openPipeOrDevice(path: string): number {
+  for (let waited = 0; ; waited += 10) {
+    try {
+      return fs.openSync(path, O_WRONLY | O_NONBLOCK);
+    } catch (error) {
+      if (codeOf(error) !== 'ENXIO' || waited >= PATIENCE) throw error;
+      sleep(10);
+    }
+  }
+}
+
+/** The file's own date says whether this run has written to it, so it is no matter which process comes first. */
+function prepare(path: string, descriptor: number, { replace, header }: OutputFileOptions): void {
+  const isLeftOver = (): boolean => {
+    const { size, mtimeMs } = fs.fstatSync(descriptor);
+    const latest = Math.max(performance.timeOrigin + performance.now(), Date.now()) + CLOCK_SKEW;
+    return replace === true && size > 0 && (mtimeMs < runStart() || mtimeMs > latest);
+  };
+  const lacksHeader = (): boolean => header !== undefined && fs.fstatSync(descriptor).size === 0;
+  if (!isLeftOver() && !lacksHeader()) return;
+  withLock(`${path}.lock`, () => {
+    if (isLeftOver()) fs.truncateSync(path);
+    if (lacksHeader()) writeAll(descriptor, header!);
+  });
+}
+
+/** The lock is an empty folder. One that stays is that of a killed process, and is taken over. */
+function withLock(lock: string, action: () => void): void {
+  for (let waited = 0; waited < PATIENCE; waited += 2) {
+    try {
+      fs.mkdirSync(lock);
+      break;
+    } catch (error) {
+      if (codeOf(error) !== 'EEXIST') break;
+      sleep(2);
+    }
+  }
+  try {
+    action();
+  } finally {
+    try {
+      fs.rmdirSync(lock);
+    } catch {
+      // The file's folder cannot be written to, so there was no lock.
+    }
+  }
 }

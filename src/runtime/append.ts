@@ -1,0 +1,36 @@
+import { fstatSync, readSync } from 'node:fs';
+import { writeAll } from './write.js';
+
+const NEWLINE = 10;
+/** A last line that has not grown for this many milliseconds is no longer being written. */
+const SETTLED = 50;
+
+const pause = new Int32Array(new SharedArrayBuffer(4));
+
+/** Blocks the thread. */
+export function sleep(milliseconds: number): void {
+  Atomics.wait(pause, 0, 0, milliseconds);
+}
+
+/** Adds lines to a file in one write, and keeps them clear of a line that a killed process left cut. */
+export function appendLines(descriptor: number, lines: string): void {
+  if (lines.endsWith('\n') && endsInCutLine(descriptor)) writeAll(descriptor, '\n');
+  writeAll(descriptor, lines);
+}
+
+function endsInCutLine(descriptor: number): boolean {
+  const last = Buffer.alloc(1);
+  try {
+    for (let seen = 0, unchanged = 0; unchanged < SETTLED; sleep(1)) {
+      const stats = fstatSync(descriptor);
+      if (!stats.isFile() || stats.size === 0) return false;
+      if (readSync(descriptor, last, 0, 1, stats.size - 1) === 0 || last[0] === NEWLINE) return false;
+      unchanged = stats.size === seen ? unchanged + 1 : 0;
+      seen = stats.size;
+    }
+    return true;
+  } catch {
+    // The file can be written but not read.
+    return false;
+  }
+}
