@@ -1,6 +1,7 @@
 // The rows that open and close a call.
 import type { Call, CallError } from '../model/call.js';
 import { asTagged, type Value } from '../model/value.js';
+import { formatValue } from './format-value.js';
 import { piece, valuePiece, type Piece, type Row } from './row.js';
 import { safeName, safeText } from './safe-text.js';
 import { errorTitle } from './value-shape.js';
@@ -36,7 +37,7 @@ export function openingRow(call: Call, depth: number, { cwd }: RowOptions): Row 
 }
 
 /** An object lists its numeric keys first, so they are put back in their places among the names. */
-function argumentOrder(keys: string[]): string[] {
+export function argumentOrder(keys: string[]): string[] {
   if (keys.length === 0 || !isPositional(keys[0]!)) return keys;
   const ordered = keys.filter((key) => !isPositional(key));
   for (const key of keys) if (isPositional(key)) ordered.splice(Number(key), 0, key);
@@ -49,27 +50,41 @@ export function leafRows(call: Call, depth: number, options: RowOptions): Row[] 
   const outcome = outcomePieces(call);
   if (outcome.length > 0) row.pieces.push(piece('plain', ' '), ...outcome);
   addDuration(row, call, options);
-  const isOnOtherLine =
-    call.returnLine !== undefined && call.returnLine !== (call.argumentsLine ?? call.line);
-  if (isOnOtherLine) row.position += ` → :${call.returnLine}`;
+  const endLine = call.error ? lineOfError(call) : call.returnLine;
+  if (endLine !== undefined && endLine !== (call.argumentsLine ?? call.line))
+    row.position += ` → :${endLine}`;
   return call.error ? [row, ...causeRows(call.error, depth, 'cause')] : [row];
 }
 
-/** `depth` is the call's own. An error that only passes through from `lastChild` has its causes there. */
+/** `depth` is the call's own. An error that only passes through from `lastChild` has its details there. */
 export function closingRows(call: Call, depth: number, options: RowOptions, lastChild?: Call): Row[] {
+  const { error } = call;
+  const isNewError = error !== undefined && !isSameError(error, lastChild?.error);
   const pieces = outcomePieces(call);
   if (pieces.length === 0) pieces.push(piece('quiet', 'returned'));
-  const position = formatPosition({ line: call.returnLine }, undefined);
-  const row: Row = { depth: depth + 1, joint: 'last', pieces, position };
+  const line = isNewError ? lineOfError(call) : call.returnLine;
+  const row: Row = { depth: depth + 1, joint: 'last', pieces, position: formatPosition({ line }, undefined) };
   addDuration(row, call, options);
-  if (!call.error) return [row];
-  const causes = causeRows(call.error, depth + 1, 'lastCause');
-  const earlier = causes.length > 0 && lastChild?.error ? causeRows(lastChild.error, 0, 'cause') : [];
-  return textOf(causes) === textOf(earlier) ? [row] : [row, ...causes];
+  return isNewError ? [row, ...causeRows(error, depth + 1, 'lastCause')] : [row];
 }
 
-const textOf = (rows: Row[]): string =>
-  rows.map((row) => row.pieces.map(({ text }) => text).join('')).join('\n');
+function isSameError(error: CallError, other: CallError | undefined): boolean {
+  if (error.name !== other?.name || error.message !== other.message || error.stack !== other.stack)
+    return false;
+  return formatValue(error.value ?? null) === formatValue(other.value ?? null);
+}
+
+/** The innermost line of the error's stack that lies in the call's own file. */
+function lineOfError({ error, file }: Call): number | undefined {
+  if (error?.stack === undefined || !file) return undefined;
+  for (const frame of error.stack.split('\n    at ').slice(1)) {
+    const end = /:(\d{1,9}):\d{1,9}\)?$/.exec(frame);
+    const path = end && frame.slice(0, end.index);
+    // The frames of an ES module name it by URL.
+    if (path?.endsWith(file) || path?.replaceAll('%20', ' ').endsWith(file)) return Number(end![1]);
+  }
+  return undefined;
+}
 
 function addDuration(row: Row, { duration, endUnseen }: Call, { timings = true }: RowOptions): void {
   if (timings && duration !== undefined && !endUnseen) {
@@ -89,7 +104,8 @@ function outcomePieces(call: Call): Piece[] {
 }
 
 function thrownPieces({ name, message, value }: CallError): Piece[] {
-  if (value !== undefined && !asError(value)) return [piece('error', 'threw '), valuePiece(value)];
+  const isNoError = value !== undefined && !asError(value) && asTagged(value)?.$callsight !== 'opaque';
+  if (isNoError) return [piece('error', 'threw '), valuePiece(value)];
   return errorPieces(errorTitle(name, message), asError(value)?.fields);
 }
 

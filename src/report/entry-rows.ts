@@ -25,7 +25,7 @@ export function entryRows(entry: Entry, depth: number, file: string | undefined,
 
 function linesOf(entry: Entry): Piece[][] {
   if ('values' in entry) return variableLines(entry);
-  return ['kind' in entry ? notePieces(entry) : skippedPieces(entry)];
+  return ['kind' in entry ? notePieces(entry) : [piece('quiet', formatSkipped(entry))]];
 }
 
 function variableLines({ values }: Variables): Piece[][] {
@@ -55,7 +55,7 @@ function noteMark({ kind, level }: Note): Piece {
   return piece('note', kind === 'diagnostic' ? '◆ ' : '» ');
 }
 
-function skippedPieces({ what, name, count }: Skipped): Piece[] {
+export function formatSkipped({ what, name, count }: Skipped): string {
   const subject = name === undefined ? '' : ` ${what === 'calls' ? 'to' : 'of'} ${safeText(name)}`;
-  return [piece('quiet', `… ${counted(count, SKIPPED_NOUNS[what])}${subject}`)];
+  return `… ${counted(count, SKIPPED_NOUNS[what])}${subject}`;
 }

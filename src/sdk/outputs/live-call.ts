@@ -2,7 +2,7 @@
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
 import type { Call } from '../../model/call.js';
 import type { EventRecord, LogRecord } from '../../model/records.js';
-import { EVENT } from '../../model/wire.js';
+import { ATTR, EVENT } from '../../model/wire.js';
 import { addLog } from '../../report/entries.js';
 import { spanToCall } from '../../report/span-to-call.js';
 import { toSpanRecord } from '../records.js';
@@ -18,9 +18,13 @@ export interface LiveTree {
   steps: Step[];
   /** Calls and entries that are not written yet. */
   held: number;
-  /** When its lines start to be streamed, as a reading of the clock. */
-  due: number;
+  /** That of its top call. */
+  seenAt: number;
 }
+
+/** These are announced as they happen. Any other event, a throw included, is read at the span's end. */
+export const isEntry = ({ name }: { name: string }): boolean =>
+  name === EVENT.variables || name === EVENT.note || name === EVENT.skipped;
 
 export class LiveCall {
   tree: LiveTree;
@@ -34,7 +38,7 @@ export class LiveCall {
   outlived: string | undefined;
   /** The last child that was written, if it threw. */
   failedChild: Call | undefined;
-  /** Not yet written. Undefined while none was announced, as for the spans of other instrumentation. */
+  /** Entries that are not yet written. Undefined while none was announced. */
   events: EventRecord[] | undefined;
   logs: LogRecord[] | undefined;
 
@@ -42,36 +46,40 @@ export class LiveCall {
     readonly span: ReadableSpan,
     readonly id: string,
     public parent: LiveCall | undefined,
-    /** When it will have been open long enough to stream. */
-    readonly due: number,
+    /** When the output first heard of it, as a reading of the clock. */
+    readonly seenAt: number,
   ) {
-    this.tree = parent?.tree ?? { steps: [], held: 0, due };
+    this.tree = parent?.tree ?? { steps: [], held: 0, seenAt };
     this.depth = parent ? parent.depth + 1 : 0;
     if (parent) (parent.children ??= new Set()).add(this);
   }
 
-  /** The call with nothing inside it. */
+  /** The call as it began, for its opening row. */
   heading(): Call {
-    const call = this.toCall([]);
-    delete call.skipped;
-    return call;
+    return spanToCall({ ...toSpanRecord(this.span), events: [], end: undefined, status: { code: 0 } });
   }
 
   /** The call with the entries that are not yet written, which it then forgets. It has no children. */
   take(): Call {
-    const { events, logs } = this;
-    // Whether an exception is the call's outcome is known only at its end.
-    const isReady = (event: EventRecord) => this.ended || event.name !== EVENT.exception;
-    const call = this.toCall(events?.filter(isReady) ?? (this.ended ? undefined : []));
-    for (const log of logs ?? []) addLog(call, log);
-    this.events = events?.filter((event) => !isReady(event));
+    const record = toSpanRecord(this.span);
+    if (!this.ended) {
+      Object.assign(record, { events: this.events ?? [], end: undefined, status: { code: 0 } });
+    } else if (this.events) {
+      // These were all seen, so none is missing even if the span has dropped some since.
+      record.events = this.events.concat(record.events.filter((event) => !isEntry(event)));
+      if (ATTR.droppedEvents in record.attributes)
+        record.attributes = { ...record.attributes, [ATTR.droppedEvents]: 0 };
+    }
+    const call = spanToCall(record);
+    for (const log of this.logs ?? []) addLog(call, log);
+    this.events &&= [];
     this.logs = undefined;
     return call;
   }
 
   /** Becomes the top of a tree of its own, with all that is under it. */
   leaveParent(): void {
-    const tree: LiveTree = { steps: [], held: 0, due: this.due };
+    const tree: LiveTree = { steps: [], held: 0, seenAt: this.seenAt };
     const levelsUp = this.depth;
     this.outlived = this.parent?.span.name;
     this.parent = undefined;
@@ -81,12 +89,5 @@ export class LiveCall {
       member.depth -= levelsUp;
       for (const child of member.children ?? []) family.push(child);
     }
-  }
-
-  private toCall(events: EventRecord[] | undefined): Call {
-    const record = toSpanRecord(this.span);
-    if (events) record.events = events;
-    if (!this.ended) Object.assign(record, { end: undefined, status: { code: 0 } });
-    return spanToCall(record);
   }
 }

@@ -1,18 +1,18 @@
 // Decides when the rows of a call tree are written: together at its end, or as they come if it is long or large.
 import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
-import { ATTR, EVENT } from '../../model/wire.js';
+import { ATTR } from '../../model/wire.js';
 import { isOwnNote } from '../../report/entries.js';
 import { now } from '../../runtime/clock.js';
 import { reportFault } from '../../runtime/warn.js';
 import { toEventRecord, toLogRecord } from '../records.js';
 import { runLater } from './background-timer.js';
-import { LiveCall, type LiveTree, type Step } from './live-call.js';
+import { isEntry, LiveCall, type LiveTree, type Step } from './live-call.js';
 import { LivePrinter, type Destination } from './live-printer.js';
 import type { Output, SpanEvent } from './output.js';
 
 const HOLD_MICROSECONDS = 1_000_000;
-const SWEEP_MILLISECONDS = 100;
+const SWEEP_MICROSECONDS = 100_000;
 const MOST_HELD = 2000;
 // Beyond this, a streamed tree is written in batches until the next sweep.
 const MOST_WRITES_BETWEEN_SWEEPS = 100;
@@ -46,25 +46,22 @@ export class LiveOutput implements Output {
   }
 
   eventAdded(span: ReadableSpan, spanEvent: SpanEvent, tree: string): void {
+    if (!isEntry(spanEvent)) return;
     const call = this.callOf(span, tree);
     const event = toEventRecord(spanEvent);
-    const waitsInCall = !call.shown || event.name === EVENT.exception;
     call.events ??= [];
-    if (waitsInCall) call.events.push(event);
-    this.hold(call, waitsInCall ? undefined : { kind: 'event', call, event });
-    this.writeIfDue(call.tree, event.name === EVENT.exception);
+    if (!call.shown) call.events.push(event);
+    this.hold(call, call.shown && { kind: 'event', call, event });
+    this.writeIfDue(call.tree);
   }
 
   spanEnded(span: ReadableSpan, tree: string): void {
     const call = this.callOf(span, tree);
     this.end(call);
-    // At the end of the process, the calls inside this one may be ended after it.
-    const isCutOff = span.attributes[ATTR.unfinished] === true && span.attributes[ATTR.endUnseen] !== true;
-    if (!call.parent && !isCutOff) this.write(call.tree);
-    else if (!call.parent) call.tree.due = 0;
-    if (now() >= call.due - HOLD_MICROSECONDS + SWEEP_MILLISECONDS * 1000) this.quickNames.delete(span.name);
+    if (now() - call.seenAt >= SWEEP_MICROSECONDS) this.quickNames.delete(span.name);
     else if (this.quickNames.size < MOST_QUICK_NAMES) this.quickNames.add(span.name);
-    this.writeIfDue(call.tree, isCutOff);
+    if (!call.parent) this.write(call.tree);
+    this.writeIfDue(call.tree);
   }
 
   logEmitted(record: ReadableLogRecord): void {
@@ -74,7 +71,7 @@ export class LiveOutput implements Output {
     if (isOwnNote(log)) return;
     if (!call.shown) (call.logs ??= []).push(log);
     this.hold(call, call.shown && { kind: 'log', call, log });
-    this.writeIfDue(call.tree, false);
+    this.writeIfDue(call.tree);
   }
 
   flushSync(ending: boolean): void {
@@ -93,12 +90,7 @@ export class LiveOutput implements Output {
 
   private add(span: ReadableSpan, tree: string): LiveCall {
     const id = span.spanContext().spanId;
-    const call = new LiveCall(
-      span,
-      id,
-      id === tree ? undefined : this.parentOf(span),
-      now() + HOLD_MICROSECONDS,
-    );
+    const call = new LiveCall(span, id, id === tree ? undefined : this.parentOf(span), now());
     this.calls.set(id, call);
     this.hold(call, !call.parent || call.parent.shown ? { kind: 'call', call } : undefined);
     return call;
@@ -125,24 +117,24 @@ export class LiveOutput implements Output {
   }
 
   /** Checks the time at every event, because no timer runs during a synchronous loop. */
-  private writeIfDue(tree: LiveTree, expectsMore: boolean): void {
+  private writeIfDue(tree: LiveTree, expectsMore = false): void {
     const time = now();
-    const isStreaming = time >= tree.due && this.writesSinceSweep < MOST_WRITES_BETWEEN_SWEEPS;
+    const isStreaming = isDue(tree, time) && this.writesSinceSweep < MOST_WRITES_BETWEEN_SWEEPS;
     if (expectsMore ? tree.held >= 2 * MOST_HELD : isStreaming || tree.held >= MOST_HELD) this.write(tree);
     if (time >= this.nextSweep && !expectsMore) this.sweep(time);
     this.setTimer();
   }
 
   private sweep(time: number): void {
-    for (const tree of this.waiting) if (time >= tree.due) this.write(tree);
-    this.nextSweep = time + SWEEP_MILLISECONDS * 1000;
+    for (const tree of this.waiting) if (isDue(tree, time)) this.write(tree);
+    this.nextSweep = time + SWEEP_MICROSECONDS;
     this.writesSinceSweep = 0;
   }
 
   private setTimer(): void {
     if (this.isTimerSet || this.waiting.size === 0) return;
     this.isTimerSet = true;
-    runLater(SWEEP_MILLISECONDS, () => {
+    runLater(SWEEP_MICROSECONDS / 1000, () => {
       this.isTimerSet = false;
       try {
         this.sweep(now());
@@ -162,6 +154,8 @@ export class LiveOutput implements Output {
     this.printer.printSteps(steps);
   }
 }
+
+const isDue = (tree: LiveTree, time: number): boolean => time - tree.seenAt >= HOLD_MICROSECONDS;
 
 function workingDirectory(): string | undefined {
   try {

@@ -95,7 +95,7 @@ export class LivePrinter {
     const queue: [LiveCall, Call[]][] = [[top, roots]];
     for (const [live, siblings] of queue) {
       const outlives = !live.ended && live.parent?.ended;
-      const call = outlives ? live.heading() : live.take();
+      const call = outlives ? { ...live.heading(), skipped: undefined } : live.take();
       siblings.push(call);
       if (!live.ended) stillOpen.set(call, outlives ? undefined : live);
       if (outlives) {
