@@ -1,0 +1,74 @@
+// The text log: the first text file among the outputs. `callsight log` and the web panel work on it.
+import { existsSync, readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
+import { join, parse, resolve, sep } from 'node:path';
+import type { Note } from '../model/call.js';
+import { openOutputFile } from '../runtime/output-file.js';
+import { outputKind, outputPath } from '../settings/output-path.js';
+import { logLine } from './log-line.js';
+
+const FILLED: Record<string, string> = {
+  '{time}': String.raw`\d{4}-\d\d-\d\dT[\d-]+Z`,
+  '{script}': String.raw`[\p{L}\p{N}._\-]+`,
+  '{pid}': String.raw`\d+`,
+};
+const PLACEHOLDER = /(\{(?:time|script|pid)\})/;
+
+export interface TextLog {
+  /** As the setting has it, with any placeholders. */
+  output: string;
+  /** The newest file that matches; if there is none, the file that a write creates. */
+  path: string;
+  exists: boolean;
+}
+
+/** Undefined when no output is a text file. */
+export function findTextLog(outputs: readonly string[]): TextLog | undefined {
+  const output = outputs.find((candidate) => outputKind(candidate) === 'text');
+  if (output === undefined) return undefined;
+  const [newest] = filesMatching(resolve(output))
+    .map((path) => ({ path, stats: statSync(path, { throwIfNoEntry: false }) }))
+    .filter(({ stats }) => stats?.isFile())
+    .sort((a, b) => b.stats!.mtimeMs - a.stats!.mtimeMs || b.path.localeCompare(a.path));
+  return { output, path: newest?.path ?? outputPath(output), exists: newest !== undefined };
+}
+
+/** The file's text as it stands, which other programs may have added to. Throws what the system reports. */
+export function readTextLog(log: TextLog): string {
+  return log.exists ? readFileSync(log.path, 'utf8') : '';
+}
+
+/** Empties the file in place, so that a program that has it open goes on writing to it. */
+export function clearTextLog(log: TextLog): void {
+  if (log.exists) truncateSync(log.path);
+}
+
+/**
+ * Appends one stamped line; the note's secrets are hidden already. After a failure, which gives one warning, it
+ * returns false. The file is opened for each line, so it can be rotated, and no descriptor is held.
+ */
+export function appendToLog(path: string, note: Note): boolean {
+  const file = openOutputFile(path);
+  const written = file.write(logLine(note));
+  file.close();
+  return written;
+}
+
+/** A placeholder may stand in a folder's name too. */
+function filesMatching(pattern: string): string[] {
+  const { root } = parse(pattern);
+  let paths = [root];
+  for (const segment of pattern.slice(root.length).split(sep)) {
+    paths = paths.flatMap((folder) => namesMatching(folder, segment).map((name) => join(folder, name)));
+  }
+  return paths;
+}
+
+function namesMatching(folder: string, segment: string): string[] {
+  if (!PLACEHOLDER.test(segment)) return existsSync(join(folder, segment)) ? [segment] : [];
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return [];
+  const source = segment
+    .split(PLACEHOLDER)
+    .map((part, index) => (index % 2 ? FILLED[part] : part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')));
+  const matcher = new RegExp(`^${source.join('')}$`, 'u');
+  return readdirSync(folder).filter((name) => matcher.test(name));
+}

@@ -1,0 +1,85 @@
+import { currentEncoder } from '../calls/encoder.js';
+import { recordNote, secretsAt, type NoteEntry } from '../calls/entries.js';
+import { runForeign } from '../calls/foreign-code.js';
+import { callerPosition } from '../calls/frames.js';
+import { guarded } from '../calls/guard.js';
+import { livePlace } from '../calls/live-place.js';
+import type { CallPlace } from '../calls/recorded-call.js';
+import type { Note } from '../model/call.js';
+import { SEVERITY } from '../model/wire.js';
+import { safeText } from '../report/safe-text.js';
+import { now } from '../runtime/clock.js';
+import { closeSession, openSession } from '../runtime/session.js';
+import { configuration, currentSettings, isRecording, state } from '../runtime/switch.js';
+import { warnOnce } from '../runtime/warn.js';
+import type { Secrets } from '../values/secrets.js';
+import { checkOptions, toNotice, type DiagnosticOptions } from './options.js';
+import { writeToOutputs } from './own-outputs.js';
+import { valueText } from './value-text.js';
+
+/** The caller has found that tracing is on, or that an `enabled` option is. `above` is what the program called. */
+export function writeDiagnostic(
+  message: unknown,
+  sourceOrOptions: unknown,
+  defaults: DiagnosticOptions,
+  above: CallableFunction,
+): string | undefined {
+  if (state.busy) return undefined;
+  const recording = isRecording();
+  if (!recording && configuration().isLockedOff()) return undefined;
+  return guarded('write a diagnostic', () => {
+    const own = ownOptions(sourceOrOptions);
+    const level = own.level ?? defaults.level ?? 1;
+    const { threshold, output: configured } = currentSettings();
+    if (threshold === 0 || (level > threshold && !own.enabled)) return undefined;
+
+    const place = livePlace();
+    const secrets = secretsAt(place);
+    const source = currentEncoder().text(own.source ?? defaults.source ?? '', secrets) || undefined;
+    const text = messageText(message, secrets);
+    const note = {
+      kind: 'diagnostic',
+      text,
+      level: String(level),
+      source,
+      ...callerPosition(above),
+    } as const;
+    const notice = toNotice(own.notify ?? defaults.notify);
+    const details = notice && { names: ['notify'], values: [notice] };
+    const severity = level > 1 ? SEVERITY.debug : SEVERITY.info;
+    (recording ? recordNote : recordForced)({ ...note, severity, details }, place);
+
+    const outputs = [own.output ?? defaults.output ?? []].flat();
+    const isUnseen = !recording && outputs.length === 0 && configured.every((output) => output === 'memory');
+    const line = safeText(source ? `[${source}] ${text}` : text);
+    const stamped: Note = { ...note, time: now() / 1000 };
+    writeToOutputs(isUnseen ? ['console'] : outputs, line, stamped, place?.session?.quiet ? [] : configured);
+    return line;
+  });
+}
+
+/** A bad option cannot throw, because the program would then fail only while tracing is on. */
+function ownOptions(sourceOrOptions: unknown): DiagnosticOptions {
+  if (typeof sourceOrOptions === 'string') return { source: sourceOrOptions };
+  const { options, problems } = checkOptions(sourceOrOptions ?? {});
+  for (const problem of problems) warnOnce(`${problem}. It is ignored.`);
+  return options;
+}
+
+function messageText(message: unknown, secrets: Secrets): string {
+  const made = typeof message === 'function' ? runForeign(message as () => unknown) : { returned: message };
+  if ('threw' in made) return `the message function threw ${valueText(made.threw, secrets)}`;
+  const { returned } = made;
+  return typeof returned === 'string'
+    ? currentEncoder().text(returned, secrets)
+    : valueText(returned, secrets);
+}
+
+function recordForced(note: NoteEntry): void {
+  const session = openSession({ forced: true, quiet: false, bufferKey: undefined });
+  try {
+    recordNote(note, { session, call: undefined } satisfies CallPlace);
+  } finally {
+    closeSession(session);
+  }
+}

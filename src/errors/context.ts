@@ -1,0 +1,47 @@
+// The frames that a context callback is given: those of the running code, or those in an Error's stack.
+import { fileURLToPath } from 'node:url';
+import { positionOf, type Frame } from '../calls/frames.js';
+import { programFrames } from '../calls/program-frames.js';
+import type { ErrorFrame, PushArguments } from './entry.js';
+
+/** Starts at `from`. Where that says nothing, it starts below the first of `entrances` that is running. */
+export function framesFrom(
+  from: PushArguments[5],
+  entrances: CallableFunction[],
+  limit: number,
+): ErrorFrame[] {
+  const written = typeof from === 'object' && typeof from?.stack === 'string' ? parseStack(from) : [];
+  if (written.length > 0) return written.slice(0, limit);
+  for (const above of typeof from === 'function' ? [from, ...entrances] : entrances) {
+    const frames = programFrames(above, limit);
+    if (frames.length > 0) return frames.map(describeFrame);
+  }
+  return [];
+}
+
+function describeFrame(frame: Frame): ErrorFrame {
+  // Only the frame's text names the class of a static method on every version of Node.
+  const label = /^(.*?) \(/.exec(String(frame))?.[1];
+  return { ...positionOf(frame), ...parseLabel(label) };
+}
+
+function parseStack({ stack, message }: Error): ErrorFrame[] {
+  // The message comes first, and may hold lines that look like frames.
+  const start = message ? stack!.indexOf(message) : -1;
+  const lines = stack!.slice(start < 0 ? 0 : start + message.length);
+  return [...lines.matchAll(/^ +at (?:async )?(?:(.*?) \()?(.+?):(\d+):\d+\)?$/gm)]
+    .filter(([, , file]) => !/^(node:|eval at )/.test(file!))
+    .map(([, label, file, line]) => ({ file: toPath(file!), line: Number(line), ...parseLabel(label) }));
+}
+
+const toPath = (file: string): string => (file.startsWith('file:///') ? fileURLToPath(file) : file);
+
+/** Reads what V8 writes before a position: `total`, `Cart.add`, `new Cart`, `Timeout.tick [as _onTimeout]`. */
+function parseLabel(label = ''): Pick<ErrorFrame, 'function' | 'class'> {
+  const [, isNew, owner, name, alias] = /^(?:async )?(new )?(?:([^.]+)\.)?(.*?)( \[as .*\])?$/s.exec(label)!;
+  if (!name || name === '<anonymous>') return {};
+  if (isNew) return { function: 'constructor', class: name };
+  // Under an alias, the function is a callback that an object holds, not a method of its class.
+  const isClass = owner && !alias && !['Object', 'Function', 'Module', 'exports'].includes(owner);
+  return isClass ? { function: name, class: owner } : { function: name };
+}
