@@ -9,7 +9,7 @@ const recording = [...shared, 'calls', 'errors', 'diagnostics'];
 const mayImport = {
   model: [],
   settings: ['model'],
-  runtime: base,
+  runtime: [...base, 'values'],
   values: base,
   report: base,
   viewer: [...base, 'report'],

@@ -3,8 +3,14 @@ import type * as Intercept from './diagnostics/intercept.js';
 import { parts } from './runtime/parts.js';
 import { lazy } from './runtime/shared.js';
 import type * as Sdk from './sdk/collector.js';
+import type * as OutputPath from './settings/output-path.js';
 
 const intercept = lazy(() => require('./diagnostics/intercept.js') as typeof Intercept);
 
 parts.loadCollector ??= lazy(() => (require('./sdk/collector.js') as typeof Sdk).createCollector());
 parts.applyIntercepts ??= (settings) => intercept().applyIntercepts(settings);
+
+// A child that starts before the first call has to know that the trace file belongs to this run.
+if (/\.(jsonl|html?)\b|\{time\}/i.test(process.env.CALLSIGHT_OUTPUT ?? '')) {
+  lazy(() => require('./settings/output-path.js') as typeof OutputPath)().shareRun();
+}

@@ -6,9 +6,9 @@ import { ATTR, DEFAULT_SCOPE, EVENT, SEVERITY } from '../model/wire.js';
 import { now } from '../runtime/clock.js';
 import { collector, type EncodedAttributes } from '../runtime/collector.js';
 import { Secrets } from '../values/secrets.js';
-import { currentEncoder } from './encoder.js';
+import { currentEncoder } from '../runtime/encoder.js';
 import type { Position } from './frames.js';
-import { guarded } from './guard.js';
+import { guarded } from '../runtime/guard.js';
 import { livePlace } from './live-place.js';
 import type { CallPlace, Named } from './recorded-call.js';
 

@@ -1,6 +1,6 @@
 // Starts and ends calls for wrappers and for rewritten code. Nothing here throws, and nothing moves the place:
 // the caller does `setPlace(call.place)` while the function's own code runs, and restores it afterwards.
-import { guarded } from './guard.js';
+import { guarded } from '../runtime/guard.js';
 import { livePlace } from './live-place.js';
 import { RecordedCall, type CallOptions } from './recorded-call.js';
 import type { Site } from './site.js';
@@ -24,7 +24,7 @@ export function endReturned(call: RecordedCall, result: unknown): void {
   if (call.ended) return;
   guarded('record a result', () => {
     try {
-      if (result !== undefined && !call.hasResult) call.setResult(result);
+      if (result !== undefined && !call.hasResult && call.site.recordsResult) call.setResult(result);
     } finally {
       call.end();
     }

@@ -3,13 +3,19 @@ import { now } from '../runtime/clock.js';
 import { collector, type EncodedAttributes, type SpanHandle, type SpanStart } from '../runtime/collector.js';
 import type { ActiveCall, Place } from '../runtime/place.js';
 import { Secrets } from '../values/secrets.js';
-import { currentEncoder } from './encoder.js';
+import { currentEncoder } from '../runtime/encoder.js';
 import type { Site } from './site.js';
+import { rememberThrown } from './thrown-secrets.js';
 
 const MOST_ARGUMENTS = 100;
 
 export interface CallPlace extends Place {
   readonly call: RecordedCall | undefined;
+}
+
+export interface Implied {
+  /** The nearest place, from this call outwards, that the running code is really in. */
+  livePlace(): CallPlace | undefined;
 }
 
 /** Live values with their names, in the same order. */
@@ -29,13 +35,21 @@ export class RecordedCall implements ActiveCall {
   readonly span: SpanHandle;
   /** The place of the code that runs inside this call. */
   readonly place: CallPlace;
-  /** Shared by all calls under one top-level call. */
   readonly secrets: Secrets;
   ended = false;
   /** What `processVariables` works on. It is let go at the end, so that a call keeps no object alive. */
   lastTraced: Named | undefined;
+  /** What a wrapper was called with, until the end. */
+  givenArguments: readonly unknown[] | undefined;
   /** A `traceReturn` gave the result, which the function's own result then leaves alone. */
   hasResult = false;
+  /** A wrapper has started this call, and the function's own body has not begun. */
+  awaitingBody = false;
+  /** Set on the call of a plain function, which no wrapper ends. */
+  implied: Implied | undefined;
+  /** When a child last ended. */
+  lastChildEnd = 0;
+  private parent: RecordedCall | undefined;
   private argumentNames: readonly string[] = [];
   private beforeEnd: (() => void)[] | undefined;
 
@@ -45,7 +59,7 @@ export class RecordedCall implements ActiveCall {
     options?: CallOptions,
   ) {
     const caller = outer?.call;
-    const parent = caller?.ended ? undefined : caller;
+    const parent = (this.parent = caller?.ended ? undefined : caller);
     this.place = { session: outer?.session, call: this };
     this.secrets = parent?.secrets ?? new Secrets(caller?.secrets);
     this.span = collector().startSpan({
@@ -84,6 +98,7 @@ export class RecordedCall implements ActiveCall {
   }
 
   setError(thrown: unknown): void {
+    rememberThrown(thrown, this.secrets);
     const { type, message, stack, value } = currentEncoder().error(thrown, this.secrets);
     const attributes: EncodedAttributes = { [ATTR.exceptionType]: type, [ATTR.exceptionMessage]: message };
     if (stack !== undefined) attributes[ATTR.exceptionStack] = stack;
@@ -101,19 +116,22 @@ export class RecordedCall implements ActiveCall {
   end(time?: number): void {
     if (this.ended) return;
     const actions = this.beforeEnd;
-    this.beforeEnd = this.lastTraced = undefined;
+    this.beforeEnd = this.lastTraced = this.givenArguments = undefined;
     try {
       if (actions) for (const action of actions) action();
     } finally {
       this.ended = true;
-      this.span.end(time ?? now());
+      time ??= now();
+      if (this.parent) this.parent.lastChildEnd = time;
+      this.parent = undefined;
+      this.span.end(time);
     }
   }
 
-  abandon(): void {
+  abandon(time?: number): void {
     if (this.ended) return;
     this.span.setAttribute(ATTR.unfinished, true);
-    this.end();
+    this.end(time);
   }
 }
 

@@ -1,4 +1,5 @@
 import { DEFAULT_SCOPE } from '../model/wire.js';
+import { currentPlace } from '../runtime/place.js';
 import { currentSettings } from '../runtime/switch.js';
 import { nameMatcher } from '../settings/patterns.js';
 import type { Frame, Position } from './frames.js';
@@ -9,6 +10,13 @@ let compiled: { patterns: readonly string[]; matches: (name: string) => boolean 
 export class Site {
   private checkedAgainst: readonly string[] | undefined;
   private matched = true;
+  /** For a wrapper: the function that it wraps. */
+  wraps: CallableFunction | NewableFunction | undefined;
+  /** For a wrapper: whether a frame is that of a function written inside the wrapped one. */
+  encloses: ((frame: Frame) => boolean) | undefined;
+  /** Names of arguments to leave out. */
+  skip: readonly string[] = [];
+  recordsResult = true;
 
   constructor(
     readonly name: string,
@@ -18,7 +26,7 @@ export class Site {
     readonly scope: string = DEFAULT_SCOPE,
   ) {}
 
-  /** Whether the `match` setting lets this function be recorded. */
+  /** Whether the `match` setting lets this function be recorded. A test's `capture` sees every function. */
   get selected(): boolean {
     const patterns = currentSettings().match;
     if (patterns !== this.checkedAgainst) {
@@ -26,6 +34,6 @@ export class Site {
       this.matched = compiled.matches(this.name);
       this.checkedAgainst = patterns;
     }
-    return this.matched;
+    return this.matched || currentPlace()?.session?.quiet === true;
   }
 }

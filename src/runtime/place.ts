@@ -1,5 +1,6 @@
 // Where the running code stands, across `await` and callbacks: in which session, and inside which call.
 import type { AsyncLocalStorage } from 'node:async_hooks';
+import type { Secrets } from '../values/secrets.js';
 import type { SpanHandle } from './collector.js';
 import { shared } from './shared.js';
 
@@ -17,6 +18,8 @@ export interface Session {
 export interface ActiveCall {
   readonly span: SpanHandle;
   readonly ended: boolean;
+  /** Shared by all calls under one top-level call. */
+  readonly secrets: Secrets;
 }
 
 export interface Place {

@@ -1,5 +1,6 @@
+import { parts } from './parts.js';
 import type { Session } from './place.js';
-import { state, updateAwake } from './switch.js';
+import { currentSettings, state, updateAwake } from './switch.js';
 
 /** A forced session keeps the off path from being free, so it has to be closed. */
 export function openSession(rules: Session): Session {
@@ -23,4 +24,8 @@ export function closeWhenUnreachable(session: Session): void {
 function countForced(change: number): void {
   state.forcedSessions += change;
   updateAwake();
+  // The default intercepts add nothing to a section's calls, and are not worth a hook on the process.
+  const settings = currentSettings();
+  if (settings.intercept.some((kind) => kind !== 'exceptions' && kind !== 'rejections'))
+    parts.applyIntercepts?.(settings);
 }

@@ -1,16 +1,27 @@
 import { writeSync } from 'node:fs';
+import { shared } from './shared.js';
 
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
+/** Under `run`, a child whose stderr is its parent's pipe hands the text to the run instead, and gives true. */
+export const stderrRoute = shared('stderr', () => ({
+  divert: undefined as ((text: string) => boolean) | undefined,
+}));
+
+/** Blocks the thread. */
+export function sleep(milliseconds: number): void {
+  Atomics.wait(pause, 0, 0, milliseconds);
+}
+
 /** Writes all of `text` before it returns, waiting while a pipe is full. Throws what the system reports. */
-export function writeAll(descriptor: number, text: string): void {
-  const bytes = Buffer.from(text);
+export function writeAll(descriptor: number, text: string | Uint8Array): void {
+  const bytes = typeof text === 'string' ? Buffer.from(text) : text;
   for (let written = 0; written < bytes.length;) {
     try {
       written += writeSync(descriptor, bytes, written);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
-      Atomics.wait(pause, 0, 0, 1);
+      sleep(1);
     }
   }
 }
@@ -18,7 +29,7 @@ export function writeAll(descriptor: number, text: string): void {
 /** Goes round `process.stderr`, whose errors and buffering belong to the program. False if it is closed. */
 export function writeStderr(text: string): boolean {
   try {
-    writeAll(2, text);
+    if (!stderrRoute.divert?.(text)) writeAll(2, text);
     return true;
   } catch {
     return false;

@@ -1,0 +1,38 @@
+import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
+import type { ReadableSpan } from '@opentelemetry/sdk-trace';
+import type { Call } from '../model/call.js';
+import { assemble } from '../report/assemble.js';
+import { renderText } from '../report/text-tree.js';
+import { collector } from '../runtime/collector.js';
+import { runAt } from '../runtime/place.js';
+import { closeSession, openSession } from '../runtime/session.js';
+
+export interface Captured<T> {
+  result: T;
+  /** The top-level calls, in starting order. */
+  calls: Call[];
+  spans: ReadableSpan[];
+  logs: ReadableLogRecord[];
+  /** The call tree without timings, so that it suits a snapshot. */
+  text: string;
+}
+
+/** Records what `fn` does, whatever the settings say, apart from all else. It rethrows what `fn` throws. */
+export async function capture<T>(fn: () => T): Promise<Captured<Awaited<T>>> {
+  if (typeof fn !== 'function') throw new TypeError('capture() takes a function');
+  const session = openSession({ forced: true, quiet: true, bufferKey: {} });
+  try {
+    // The `await` is inside the session, so that a lazy thenable's work is captured too.
+    const result = await runAt({ session, call: undefined }, async () => await fn());
+    const trace = assemble(collector().read(session));
+    const raw = collector().readRaw(session) as Pick<Captured<T>, 'spans' | 'logs'>;
+    return {
+      result,
+      calls: trace.calls,
+      ...raw,
+      text: renderText(trace, { timings: false, cwd: process.cwd() }),
+    };
+  } finally {
+    closeSession(session);
+  }
+}

@@ -1,0 +1,78 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { livePlace } from '../calls/live-place.js';
+import { clearUserFunctions, describeUserFunctions } from '../calls/user-functions.js';
+import type { Trace } from '../model/call.js';
+import type { Records } from '../model/records.js';
+import { assemble } from '../report/assemble.js';
+import { renderHtml } from '../report/html-tree.js';
+import { renderText } from '../report/text-tree.js';
+import { parts } from '../runtime/parts.js';
+import { lazy } from '../runtime/shared.js';
+import { outputKind, outputPath } from '../settings/output-path.js';
+import type * as Page from '../viewer/page.js';
+import type { ReadOptions, TraceOptions } from './options.js';
+
+const page = lazy(() => require('../viewer/page.js') as typeof Page);
+
+function records(): Records {
+  return parts.collector?.read(livePlace()?.session) ?? { spans: [], logs: [], dropped: 0 };
+}
+
+export function rBufRead(options: boolean | ReadOptions = {}): string {
+  const { format = 'text', timings = true } =
+    typeof options === 'object' ? (options ?? {}) : { format: options ? 'html' : 'text' };
+  const layout = { timings, cwd: process.cwd() };
+  if (format === 'text') return renderText(assemble(records()), layout);
+  if (format === 'html') return renderHtml(assemble(records()), layout);
+  throw new TypeError(`rBufRead(): format is ${String(format)}: expected text, html, comment or console`);
+}
+
+export function rBufReset(): void {
+  parts.collector?.clear(livePlace()?.session);
+}
+
+export function reset(): void {
+  rBufReset();
+  clearUserFunctions();
+}
+
+export function getTrace(options: boolean | TraceOptions = {}): Trace {
+  const trace = assemble(records());
+  if (typeof options === 'boolean' ? options : options?.environment !== false) {
+    trace.environment = { node: process.version, platform: process.platform, date: new Date().toISOString() };
+  }
+  const userFunctions = describeUserFunctions();
+  if (userFunctions) trace.userFunctions = userFunctions;
+  return trace;
+}
+
+export function putTrace(file?: string | URL): string {
+  const text = rBufRead();
+  const lines = text === '' || text.endsWith('\n') ? text : `${text}\n`;
+  if (file === undefined) {
+    process.stdout.write(lines);
+    return text;
+  }
+  if (!(file instanceof URL) && (typeof file !== 'string' || file === ''))
+    throw new TypeError('putTrace() takes the path of a file');
+  const path = file instanceof URL ? fileURLToPath(file) : outputPath(file);
+  const content = fileContent(path) ?? lines;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content, { mode: 0o600 });
+  } catch (error) {
+    throw new Error(`putTrace() cannot write ${path} (${(error as NodeJS.ErrnoException).code})`, {
+      cause: error,
+    });
+  }
+  return text;
+}
+
+/** Undefined for a text file. */
+function fileContent(path: string): string | undefined {
+  const kind = outputKind(path);
+  if (kind === 'jsonl') return parts.collector?.readAsJsonLines(livePlace()?.session) ?? '';
+  return kind === 'html' ? page().renderPage(records(), {}) : undefined;
+}

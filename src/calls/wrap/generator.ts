@@ -1,0 +1,37 @@
+import { runAt } from '../../runtime/place.js';
+import { isRecording } from '../../runtime/switch.js';
+import { recordVariables } from '../entries.js';
+import { endReturned, endThrown } from '../lifecycle.js';
+import type { RecordedCall } from '../recorded-call.js';
+
+type Step = IteratorResult<unknown>;
+
+/** The caller keeps the real generator. Its three methods are shadowed, so that each step runs inside the call. */
+export function followGenerator(call: RecordedCall, generator: Generator, isAsync: boolean): Generator {
+  const onStep = (step: Step): Step => {
+    if (step.done) endReturned(call, step.value);
+    else if (call.site.recordsResult && !call.ended && isRecording()) {
+      recordVariables({ names: ['yield'], values: [step.value] }, {}, call.place);
+    }
+    return step;
+  };
+  const onError = (thrown: unknown): never => {
+    endThrown(call, thrown);
+    throw thrown;
+  };
+  for (const name of ['next', 'return', 'throw'] as const) {
+    const method = generator[name];
+    const value = function (this: Generator, ...args: unknown[]): unknown {
+      if (this !== generator || call.ended) return Reflect.apply(method, this, args);
+      let outcome: unknown;
+      try {
+        outcome = runAt(call.place, () => Reflect.apply(method, generator, args));
+      } catch (thrown) {
+        onError(thrown);
+      }
+      return isAsync ? (outcome as Promise<Step>).then(onStep, onError) : onStep(outcome as Step);
+    };
+    Object.defineProperty(generator, name, { value, writable: true, configurable: true });
+  }
+  return generator;
+}

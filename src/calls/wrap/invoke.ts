@@ -1,0 +1,81 @@
+// Runs a wrapped function while tracing may be on.
+import { types } from 'node:util';
+import { guarded } from '../../runtime/guard.js';
+import { currentPlace, setPlace } from '../../runtime/place.js';
+import { isRecording } from '../../runtime/switch.js';
+import { endReturned, endThrown, startCall } from '../lifecycle.js';
+import type { RecordedCall } from '../recorded-call.js';
+import { followGenerator } from './generator.js';
+import { WrappedSite } from './wrapped-site.js';
+import type { AnyFunction, Wrapped } from './wrapper.js';
+
+export function invokeTraced(
+  wrapped: Wrapped,
+  receiver: unknown,
+  args: unknown[],
+  newTarget?: AnyFunction,
+): unknown {
+  const { fn } = wrapped;
+  const call = isRecording() ? begin(wrapped, receiver, args) : undefined;
+  if (!call) return newTarget ? Reflect.construct(fn, args, newTarget) : Reflect.apply(fn, receiver, args);
+  const outer = currentPlace();
+  let result: unknown;
+  try {
+    setPlace(call.place);
+    result = newTarget ? Reflect.construct(fn, args, newTarget) : Reflect.apply(fn, receiver, args);
+  } catch (thrown) {
+    endThrown(call, thrown);
+    throw thrown;
+  } finally {
+    setPlace(outer);
+  }
+  const site = wrapped.site!;
+  if (site.isGenerator) return followGenerator(call, result as Generator, site.isAsync);
+  call.awaitingBody = false;
+  if (site.isAsync || (!newTarget && isPlainPromise(result)))
+    return followPromise(call, result as Promise<unknown>);
+  endReturned(call, result);
+  return result;
+}
+
+function begin(wrapped: Wrapped, receiver: unknown, args: unknown[]): RecordedCall | undefined {
+  const site = (wrapped.site ??= guarded('read a function', () => new WrappedSite(wrapped, receiver)));
+  if (!site?.selected) return undefined;
+  const { names, values } = site.nameArguments(args);
+  const call = startCall(site, names, values);
+  if (!call) return undefined;
+  call.awaitingBody = true;
+  call.givenArguments = args;
+  return call;
+}
+
+/** Watching a promise marks it handled, so the caller gets a derived one, which can still go unhandled. */
+function followPromise(call: RecordedCall, promise: Promise<unknown>): Promise<unknown> {
+  return promise.then(
+    (value) => {
+      endReturned(call, value);
+      return value;
+    },
+    (thrown: unknown) => {
+      endThrown(call, thrown);
+      throw thrown;
+    },
+  );
+}
+
+/** Node's own context tracking leaves these on every promise. */
+const NODE_SYMBOLS = new Set(['async_id_symbol', 'trigger_async_id_symbol', 'kResourceStore', 'destroyed']);
+
+/** A native promise of any realm that a derived one can stand in for: no subclass, and nothing added. */
+function isPlainPromise(value: unknown): boolean {
+  if (typeof value !== 'object' || !types.isPromise(value)) return false;
+  const prototype: object | null = Object.getPrototypeOf(value);
+  if (prototype !== Promise.prototype) {
+    const base =
+      prototype && !types.isProxy(prototype) && (Object.getPrototypeOf(prototype) as object | null);
+    if (!base || types.isProxy(base) || Object.getPrototypeOf(base) !== null) return false;
+  }
+  return Reflect.ownKeys(value).every(
+    (key) => typeof key === 'symbol' && NODE_SYMBOLS.has(key.description ?? ''),
+  );
+}

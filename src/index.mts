@@ -1,0 +1,26 @@
+// Names each export, because `export *` from CommonJS would also export `__esModule`.
+export {
+  configure,
+  diagnostic,
+  disable,
+  enable,
+  ErrorStack,
+  flush,
+  getTrace,
+  processVariables,
+  putTrace,
+  rBufRead,
+  rBufRecord,
+  rBufReset,
+  reset,
+  settings,
+  setUserFunctions,
+  shutdown,
+  traceArguments,
+  traced,
+  traceMethods,
+  traceReturn,
+  traceVariables,
+  withTracing,
+} from './index.js';
+export type * from './index.js';

@@ -1,0 +1,1 @@
+export { MemoryExporter } from './sdk/memory-exporter.js';

@@ -1,0 +1,16 @@
+import { state } from './switch.js';
+import { reportFault } from './warn.js';
+
+/** Runs callsight's own work so that no fault in it reaches the program, and nothing in it is traced. */
+export function guarded<T>(doing: string, work: () => T): T | undefined {
+  const wasBusy = state.busy;
+  state.busy = true;
+  try {
+    return work();
+  } catch (fault) {
+    reportFault(doing, fault);
+    return undefined;
+  } finally {
+    state.busy = wasBusy;
+  }
+}

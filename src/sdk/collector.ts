@@ -1,0 +1,42 @@
+import type { Collector } from '../runtime/collector.js';
+import { lazy } from '../runtime/shared.js';
+import { currentSettings } from '../runtime/switch.js';
+import type * as Fallback from './api/fallback.js';
+import type * as JsonLines from './json-lines.js';
+import { Pipeline } from './pipeline.js';
+import { Recorder } from './recorder.js';
+
+const fallbackModule = lazy(() => require('./api/fallback.js') as typeof Fallback);
+const jsonLines = lazy(() => require('./json-lines.js') as typeof JsonLines);
+
+export function createCollector(): Collector {
+  const pipeline = new Pipeline();
+  const recorder = new Recorder(pipeline);
+  // Only tracing that is on for the whole process offers itself to the OpenTelemetry API.
+  const fallback = lazy(() => new (fallbackModule().FallbackSdk)(pipeline, recorder));
+
+  const collector = {
+    applySettings(settings) {
+      pipeline.use(settings);
+      if (settings.enabled) fallback().use(settings);
+    },
+    addInstrumentations: (instrumentations) => fallback().addInstrumentations(instrumentations),
+    startSpan: (start) => recorder.startSpan(start),
+    emitLog: (entry) => recorder.emitLog(entry),
+    read: (session) => pipeline.bufferOf(session).records(pipeline.openSpans(session)),
+    readRaw: (session) => pipeline.bufferOf(session).raw(pipeline.openSpans(session)),
+    readAsJsonLines(session) {
+      const { spans, logs } = pipeline.bufferOf(session).raw(pipeline.openSpans(session));
+      return jsonLines().toJsonLines(spans, logs);
+    },
+    clear: (session) => pipeline.bufferOf(session).reset(),
+    flush: () => pipeline.outputs.flush(),
+    finishSync: () => pipeline.finishSync(),
+    shutdown() {
+      pipeline.abandonOpen();
+      return pipeline.outputs.close(currentSettings());
+    },
+  } satisfies Collector;
+  pipeline.use(currentSettings());
+  return collector;
+}

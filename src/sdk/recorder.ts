@@ -1,0 +1,136 @@
+// Makes the SDK's spans and log records for callsight's own calls, through providers that are not global.
+import { getEnvironmentData, isMainThread } from 'node:worker_threads';
+import {
+  ROOT_CONTEXT,
+  trace,
+  type Context,
+  type Span,
+  type SpanOptions,
+  type Tracer,
+} from '@opentelemetry/api';
+import type * as SdkLogs from '@opentelemetry/sdk-logs';
+import { TracerProvider } from '@opentelemetry/sdk-trace';
+import { ATTR, DEFAULT_SCOPE, VERSION } from '../model/wire.js';
+import type { LogEntry, SpanStart } from '../runtime/collector.js';
+import { lazy } from '../runtime/shared.js';
+import { warnOnce } from '../runtime/warn.js';
+import { unquote } from '../settings/parsers.js';
+import { ambientContext, trackedAs } from './api/ambient.js';
+import { appSendsOtlp, mirrorLog, startMirror } from './api/mirror.js';
+import { appProvider } from './api/slot.js';
+import { CallSpan, type SdkSpan } from './call-span.js';
+import { Ids } from './ids.js';
+import { contextOf, remoteParent } from './parent-context.js';
+import type { Origin, Pipeline } from './pipeline.js';
+import { toHrTime } from './records.js';
+import { createResource } from './resource.js';
+import { createSampler } from './sampler.js';
+
+const sdkLogs = lazy(() => require('@opentelemetry/sdk-logs') as typeof SdkLogs);
+const versionOf = (scope: string): string | undefined => (scope === DEFAULT_SCOPE ? VERSION : undefined);
+
+export class Recorder {
+  readonly resource = createResource();
+  readonly sampler = createSampler();
+  private readonly ids = new Ids();
+  private readonly provider = new TracerProvider({
+    resource: this.resource,
+    sampler: this.sampler,
+    idGenerator: this.ids,
+  });
+  private readonly tracers = new Map<string, Tracer>();
+  private readonly processParent = parentFromEnvironment();
+  private loggers: SdkLogs.LoggerProvider | undefined;
+  private emitting: Origin | undefined;
+
+  constructor(private readonly pipeline: Pipeline) {}
+
+  startSpan(start: SpanStart): CallSpan {
+    const caller = start.parent as CallSpan | undefined;
+    const ambient = ambientContext();
+    const apiSpan = apiSpanWithin(caller, ambient);
+    const held = apiSpan ? trackedAs.get(apiSpan) : caller;
+    const parent = held?.session?.bufferKey === start.session?.bufferKey ? held : undefined;
+    const parentSpan = apiSpan ?? caller?.mirror ?? caller?.span ?? this.outsideParent(start);
+
+    const options: SpanOptions = { startTime: toHrTime(start.time) };
+    if (start.follows) options.links = [{ context: (start.follows as CallSpan).span.spanContext() }];
+    if (start.incoming) options.kind = SERVER;
+    const mirror = start.session?.quiet ? undefined : startMirror(start, options, parentSpan, ambient);
+    this.ids.preset = mirror?.spanContext();
+    const span = this.tracerFor(start.scope).startSpan(start.name, options, contextOf(parentSpan)) as SdkSpan;
+
+    const sharesTrace = caller?.traceId === span.spanContext().traceId;
+    const call = new CallSpan(
+      span,
+      (parent ?? (sharesTrace ? caller : undefined))?.tree,
+      start,
+      this.pipeline,
+    );
+    call.outerContext = ambient;
+    call.mirror = mirror;
+    call.sentByApp = mirror !== undefined && appSendsOtlp();
+    if (parentSpan && !parent) {
+      call.setAttribute(ATTR.externalParent, true);
+      if (sharesTrace) call.setAttribute(ATTR.caller, caller.spanId);
+    }
+    return call;
+  }
+
+  emitLog({ scope, time, session, span, ...fields }: LogEntry): void {
+    const call = span as CallSpan | undefined;
+    const ambient = ambientContext();
+    const context = contextOf(call?.span ?? (ambient && trace.getSpan(ambient)));
+    const record = { ...fields, timestamp: toHrTime(time), observedTimestamp: toHrTime(time), context };
+    this.loggers ??= new (sdkLogs().LoggerProvider)({
+      resource: this.resource,
+      logRecordLimits: { attributeCountLimit: Infinity },
+      processors: [logProcessor((log) => this.pipeline.logged(this.emitting!, log))],
+    });
+    const sentByApp = !session?.quiet && appProvider('logs') !== undefined && appSendsOtlp();
+    this.emitting = { session, tree: call?.tree, sentByApp };
+    try {
+      this.loggers.getLogger(scope, versionOf(scope)).emit(record);
+    } finally {
+      this.emitting = undefined;
+    }
+    if (!session?.quiet) mirrorLog(scope, record);
+  }
+
+  /** The parent of a top-level call: the sender of its request, or else what started this process. */
+  private outsideParent({ incoming, follows, session }: SpanStart): Span | undefined {
+    if (incoming) return remoteParent(incoming);
+    return follows || session?.quiet ? undefined : this.processParent;
+  }
+
+  private tracerFor(scope: string): Tracer {
+    let tracer = this.tracers.get(scope);
+    if (!tracer) this.tracers.set(scope, (tracer = this.provider.getTracer(scope, versionOf(scope))));
+    return tracer;
+  }
+}
+
+const SERVER = 1;
+
+export function logProcessor(onEmit: SdkLogs.LogRecordProcessor['onEmit']): SdkLogs.LogRecordProcessor {
+  return { onEmit, forceFlush: async () => {}, shutdown: async () => {} };
+}
+
+/** The span that other OpenTelemetry code has made active since `caller` began. */
+function apiSpanWithin(caller: CallSpan | undefined, ambient: Context | undefined): Span | undefined {
+  if (!ambient || ambient === caller?.outerContext) return undefined;
+  const span = trace.getSpan(ambient);
+  if (span === trace.getSpan(caller?.outerContext ?? ROOT_CONTEXT)) return undefined;
+  return span && trace.isSpanContextValid(span.spanContext()) ? span : undefined;
+}
+
+function parentFromEnvironment(): Span | undefined {
+  // A worker may share its parent's environment, so `run` hands it the parent in another way.
+  const handed = isMainThread
+    ? undefined
+    : (getEnvironmentData('callsight.traceparent') as string | undefined);
+  const traceparent = unquote(handed ?? process.env.TRACEPARENT ?? '');
+  const parent = remoteParent({ traceparent, tracestate: process.env.TRACESTATE });
+  if (traceparent && !parent) warnOnce('TRACEPARENT is not a W3C trace context. It is ignored.');
+  return parent;
+}

@@ -1,0 +1,29 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import {
+  defaultResource,
+  detectResources,
+  envDetector,
+  resourceFromAttributes,
+  type Resource,
+} from '@opentelemetry/resources';
+import { ATTR, FORMAT_VERSION, VERSION } from '../model/wire.js';
+import { scriptName } from '../settings/output-path.js';
+
+/** The stock process detector is left out, because it records the command line. */
+export function createResource(): Resource {
+  const own = resourceFromAttributes({
+    'service.name': scriptName(),
+    'service.instance.id': randomUUID(),
+    'host.name': hostname(),
+    'process.pid': process.pid,
+    'process.runtime.name': 'nodejs',
+    'process.runtime.version': process.versions.node,
+    'telemetry.distro.name': 'callsight',
+    'telemetry.distro.version': VERSION,
+    [ATTR.formatVersion]: FORMAT_VERSION,
+  });
+  return defaultResource()
+    .merge(own)
+    .merge(detectResources({ detectors: [envDetector] }));
+}

@@ -1,0 +1,3 @@
+import './wiring.js';
+
+export { capture, type Captured } from './api/capture.js';
