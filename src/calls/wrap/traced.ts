@@ -61,7 +61,7 @@ export function traceMethods<T extends object>(
   }
   const { name, ...shared } = checkOptions('traceMethods', isContext(options) ? {} : options);
   const prefix = name ?? ownerName(target);
-  const prototype: unknown = typeof target === 'function' ? target.prototype : undefined;
+  const prototype: unknown = typeof target === 'function' ? (target as AnyFunction).prototype : undefined;
   for (const holder of isObject(prototype) ? [target, prototype] : [target]) {
     for (const [key, descriptor] of methodsOf(holder)) {
       const value = wrap(descriptor.value as AnyFunction, shared, () => memberName(prefix, key));

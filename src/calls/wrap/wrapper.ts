@@ -4,7 +4,7 @@ import { state } from '../../runtime/switch.js';
 import type * as Invoke from './invoke.js';
 import type { WrappedSite } from './wrapped-site.js';
 
-export type AnyFunction = CallableFunction & NewableFunction & { prototype?: unknown };
+export type AnyFunction = ((...args: unknown[]) => unknown) & { prototype?: unknown };
 
 export interface TracedOptions {
   /** The call's name. By default the function's own. */

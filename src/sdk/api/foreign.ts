@@ -1,6 +1,6 @@
 // Takes the spans and log records that other code makes through the OpenTelemetry API into the pipeline.
 import { trace, type Context, type HrTime } from '@opentelemetry/api';
-import type { SdkLogRecord } from '@opentelemetry/sdk-logs';
+import type { ReadWriteLogRecord } from '@opentelemetry/sdk-logs';
 import type { SpanProcessor } from '@opentelemetry/sdk-trace';
 import { ATTR } from '../../model/wire.js';
 import { now } from '../../runtime/clock.js';
@@ -50,7 +50,7 @@ export function foreignSpanProcessor(pipeline: Pipeline): SpanProcessor {
   };
 }
 
-export function takeForeignLog(pipeline: Pipeline, log: SdkLogRecord, context: Context | undefined): void {
+export function takeForeignLog(pipeline: Pipeline, log: ReadWriteLogRecord, context: Context | undefined): void {
   if (!isRecording()) return;
   guarded('record a log record', () => {
     const secrets = secretsHere();
