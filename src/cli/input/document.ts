@@ -1,0 +1,104 @@
+import { countLines, parseJson } from './json.js';
+import { atLine, InputProblem } from './problem.js';
+
+const MOST_MEBIBYTES = 64;
+const MOST_BYTES = MOST_MEBIBYTES * 1024 * 1024;
+const LIST_START = /"(spans|logRecords|log_records)"\s*:\s*\[$/;
+
+export type ListKind = 'spans' | 'logs';
+export type ReadRecord<T> = (kind: ListKind, json: unknown) => T;
+
+/** One top-level JSON object. In `outline`, `{ "#": n }` stands for `records[n]`. */
+export interface Document<T> {
+  line: number;
+  outline: unknown;
+  records: T[];
+}
+
+export function checkSize(bytes: number, what: string, line: number): void {
+  if (bytes > MOST_BYTES) throw new InputProblem(`${what} is over the limit of ${MOST_MEBIBYTES} MiB`, line);
+}
+
+class GrowingBytes {
+  length = 0;
+  private store = Buffer.allocUnsafe(1024);
+
+  add(bytes: Buffer): void {
+    const length = this.length + bytes.length;
+    if (length > this.store.length) this.store = Buffer.concat([this.view()], length * 2);
+    this.store.set(bytes, this.length);
+    this.length = length;
+  }
+
+  view(from = 0, to = this.length): Buffer {
+    return this.store.subarray(from, to);
+  }
+}
+
+/**
+ * Collects a document while it is scanned. Each span or log record is read as soon as it is whole, and
+ * only the outline round them is kept as text, so a document can be larger than a string.
+ */
+export class OpenDocument<T> {
+  private readonly outline = new GrowingBytes();
+  private readonly record = new GrowingBytes();
+  private readonly records: T[] = [];
+  /** For each record: where it ends in the outline, and on which line of the file. */
+  private readonly endOffsets: number[] = [];
+  private readonly endLines: number[] = [];
+  private recordLine: number | undefined;
+
+  constructor(
+    readonly line: number,
+    private readonly read: ReadRecord<T>,
+  ) {}
+
+  add(bytes: Buffer): void {
+    if (this.recordLine === undefined) {
+      checkSize(this.outline.length + bytes.length, 'the text round the spans', this.line);
+      this.outline.add(bytes);
+    } else {
+      checkSize(this.record.length + bytes.length, 'one span or log record', this.recordLine);
+      this.record.add(bytes);
+    }
+  }
+
+  /** What the list holds whose `[` was added last, if it holds records. */
+  listKind(): ListKind | undefined {
+    const key = LIST_START.exec(this.outline.view(Math.max(0, this.outline.length - 128)).toString('latin1'));
+    return key ? (key[1] === 'spans' ? 'spans' : 'logs') : undefined;
+  }
+
+  startRecord(line: number): void {
+    this.recordLine = line;
+  }
+
+  endRecord(kind: ListKind, endLine: number): void {
+    const line = this.recordLine!;
+    const json = parseJson(this.record.view(), (offset) => line + countLines(this.record.view(0, offset)));
+    this.recordLine = undefined;
+    this.record.length = 0;
+    this.add(Buffer.from(`{"#":${this.records.length}}`));
+    this.records.push(atLine(line, () => this.read(kind, json)));
+    this.endOffsets.push(this.outline.length);
+    this.endLines.push(endLine);
+  }
+
+  finish(): Document<T> {
+    const outline = parseJson(this.outline.view(), (offset) => this.lineAt(offset));
+    return { line: this.line, outline, records: this.records };
+  }
+
+  /** What is whole of a cut document. `closers` are the brackets that were open after its last record. */
+  salvage(closers: Buffer): Document<T> | undefined {
+    if (this.records.length === 0) return undefined;
+    this.outline.length = this.endOffsets.at(-1)!;
+    this.outline.add(closers);
+    return this.finish();
+  }
+
+  private lineAt(offset: number): number {
+    const last = this.endOffsets.findLastIndex((end) => end <= offset);
+    return (this.endLines[last] ?? this.line) + countLines(this.outline.view(this.endOffsets[last], offset));
+  }
+}
