@@ -5,7 +5,7 @@ import type { EventRecord, LogRecord } from '../../model/records.js';
 import { ATTR, EVENT } from '../../model/wire.js';
 import { addLog } from '../../report/entries.js';
 import { spanToCall } from '../../report/span-to-call.js';
-import { toSpanRecord } from '../records.js';
+import { toEventRecord, toMilliseconds, toSpanRecord } from '../records.js';
 
 /** Something to write: a call with all that it holds, an entry of a call that is shown, or such a call's end. */
 export type Step =
@@ -38,8 +38,8 @@ export class LiveCall {
   outlived: string | undefined;
   /** The last child that was written, if it threw. */
   failedChild: Call | undefined;
-  /** Entries that are not yet written. Undefined while none was announced. */
-  events: EventRecord[] | undefined;
+  /** Entries that are not yet written. */
+  events: EventRecord[];
   logs: LogRecord[] | undefined;
 
   constructor(
@@ -51,6 +51,8 @@ export class LiveCall {
   ) {
     this.tree = parent?.tree ?? { steps: [], held: 0, seenAt };
     this.depth = parent ? parent.depth + 1 : 0;
+    // A span that a flight recorder hands over comes with its entries.
+    this.events = span.events.filter(isEntry).map(toEventRecord);
     if (parent) (parent.children ??= new Set()).add(this);
   }
 
@@ -62,19 +64,26 @@ export class LiveCall {
   /** The call with the entries that are not yet written, which it then forgets. It has no children. */
   take(): Call {
     const record = toSpanRecord(this.span);
-    if (!this.ended) {
-      Object.assign(record, { events: this.events ?? [], end: undefined, status: { code: 0 } });
-    } else if (this.events) {
-      // These were all seen, so none is missing even if the span has dropped some since.
-      record.events = this.events.concat(record.events.filter((event) => !isEntry(event)));
-      if (ATTR.droppedEvents in record.attributes)
-        record.attributes = { ...record.attributes, [ATTR.droppedEvents]: 0 };
+    if (this.ended) {
+      record.events = this.takeEvents().concat(record.events.filter((event) => !isEntry(event)));
+      // What the span has dropped was either seen here first, or is counted by one of the entries.
+      if (ATTR.droppedEvents in record.attributes) record.attributes = { ...record.attributes, [ATTR.droppedEvents]: 0 };
+    } else {
+      const lastChild = [...(this.children ?? [])].at(-1);
+      const events = this.takeEvents(this.span.ended ? (lastChild ?? this) : undefined);
+      Object.assign(record, { events, end: undefined, status: { code: 0 } });
     }
     const call = spanToCall(record);
     for (const log of this.logs ?? []) addLog(call, log);
-    this.events &&= [];
     this.logs = undefined;
     return call;
+  }
+
+  /** With `before`, only those from before that call's start: a replay has entries that are still to come. */
+  takeEvents(before?: LiveCall): EventRecord[] {
+    const limit = before ? toMilliseconds(before.span.startTime) : Infinity;
+    const later = this.events.findIndex(({ time }) => time > limit);
+    return this.events.splice(0, later < 0 ? Infinity : later);
   }
 
   /** Becomes the top of a tree of its own, with all that is under it. */

@@ -46,17 +46,17 @@ export class LiveOutput implements Output {
   }
 
   eventAdded(span: ReadableSpan, spanEvent: SpanEvent, tree: string): void {
+    const call = this.calls.get(span.spanContext().spanId);
+    if (!call) return this.spanStarted(span, tree);
     if (!isEntry(spanEvent)) return;
-    const call = this.callOf(span, tree);
     const event = toEventRecord(spanEvent);
-    call.events ??= [];
     if (!call.shown) call.events.push(event);
     this.hold(call, call.shown && { kind: 'event', call, event });
     this.writeIfDue(call.tree);
   }
 
   spanEnded(span: ReadableSpan, tree: string): void {
-    const call = this.callOf(span, tree);
+    const call = this.calls.get(span.spanContext().spanId) ?? this.add(span, tree);
     this.end(call);
     if (now() - call.seenAt >= SWEEP_MICROSECONDS) this.quickNames.delete(span.name);
     else if (this.quickNames.size < MOST_QUICK_NAMES) this.quickNames.add(span.name);
@@ -82,10 +82,6 @@ export class LiveOutput implements Output {
   close(): void {
     this.flushSync(true);
     this.destination.close?.();
-  }
-
-  private callOf(span: ReadableSpan, tree: string): LiveCall {
-    return this.calls.get(span.spanContext().spanId) ?? this.add(span, tree);
   }
 
   private add(span: ReadableSpan, tree: string): LiveCall {

@@ -1,6 +1,6 @@
 // Writes parts of call trees so that each row hangs under its own call, whatever was written in between.
 import type { Call } from '../../model/call.js';
-import type { LogRecord } from '../../model/records.js';
+import type { EventRecord, LogRecord } from '../../model/records.js';
 import { closingRows, openingRow, type RowOptions } from '../../report/call-rows.js';
 import { addEvent, addLog, type Contents } from '../../report/entries.js';
 import { fitShape } from '../../report/format-value.js';
@@ -41,8 +41,8 @@ export class LivePrinter {
 
   printSteps(steps: readonly Step[]): void {
     for (const step of steps) {
-      if (step.kind === 'event') this.printEntries(step.call, (contents) => addEvent(contents, step.event));
-      else if (step.kind === 'log') this.printEntries(step.call, (contents) => addLog(contents, step.log));
+      if (step.kind === 'event') this.printEvents(step.call, [step.event]);
+      else if (step.kind === 'log') this.printLog(step.call, step.log);
       else if (step.kind === 'call') this.printCall(step.call);
       else this.printEnd(step.call);
     }
@@ -50,13 +50,19 @@ export class LivePrinter {
   }
 
   printOutside(log: LogRecord): void {
-    this.printEntries(undefined, (contents) => addLog(contents, log));
+    this.printLog(undefined, log);
     this.write();
   }
 
-  private printEntries(call: LiveCall | undefined, fill: (contents: Contents) => void): void {
+  private printEvents(call: LiveCall | undefined, events: readonly EventRecord[]): void {
     const contents: Contents = { variables: [], notes: [] };
-    fill(contents);
+    for (const event of events) addEvent(contents, event);
+    this.printInside(call, contents);
+  }
+
+  private printLog(call: LiveCall | undefined, log: LogRecord): void {
+    const contents: Contents = { variables: [], notes: [] };
+    addLog(contents, log);
     this.printInside(call, contents);
   }
 
@@ -67,7 +73,7 @@ export class LivePrinter {
 
   private printCall(top: LiveCall): void {
     const { parent, depth, outlived } = top;
-    this.moveUnder(parent);
+    this.printEvents(parent, parent?.takeEvents(top) ?? []);
     const stillOpen = new Map<Call, LiveCall | undefined>();
     const call = this.collect(top, stillOpen);
     if (parent) parent.failedChild = call.error && { ...call, children: [] };
