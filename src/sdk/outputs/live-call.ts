@@ -65,9 +65,13 @@ export class LiveCall {
   take(): Call {
     const record = toSpanRecord(this.span);
     if (this.ended) {
+      // The status repeats the message of a reported error, whose row may have been written already.
+      if (record.events.some(({ attributes }) => attributes[ATTR.noteKind] === 'error'))
+        record.status = { code: record.status.code };
       record.events = this.takeEvents().concat(record.events.filter((event) => !isEntry(event)));
       // What the span has dropped was either seen here first, or is counted by one of the entries.
-      if (ATTR.droppedEvents in record.attributes) record.attributes = { ...record.attributes, [ATTR.droppedEvents]: 0 };
+      if (ATTR.droppedEvents in record.attributes)
+        record.attributes = { ...record.attributes, [ATTR.droppedEvents]: 0 };
     } else {
       const lastChild = [...(this.children ?? [])].at(-1);
       const events = this.takeEvents(this.span.ended ? (lastChild ?? this) : undefined);

@@ -1,0 +1,13 @@
+/** What the programs of the output tests start with. */
+export const PRELUDE = `
+import { writeSync } from 'node:fs';
+import { diagnostic, rBufRead, rBufRecord, traced, traceVariables } from 'callsight';
+const step = traced(function step(i) { return i * 2; });
+const block = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+`;
+
+/** The rows of an output without their durations and positions. */
+export function bareRows(text) {
+  const rows = text.split('\n').slice(0, -1);
+  return rows.map((row) => row.replace(/ {2,}\S*:\d+( → :\d+)?$/, '').replace(/ {3}[\d.]+ m?s/, ''));
+}
