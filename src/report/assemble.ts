@@ -14,7 +14,26 @@ interface Node {
   noteTimes: Set<number> | undefined;
 }
 
-const keyOf = (traceId: string | undefined, spanId: string | undefined): string => `${traceId}/${spanId}`;
+/** Span ids are nearly always unique, so the trace id becomes part of the key only where they are not. */
+class SpanIndex {
+  private readonly first = new Map<string, Node>();
+  private readonly others = new Map<string, Node>();
+
+  add(node: Node): void {
+    const { traceId, spanId } = node.span;
+    if (this.first.has(spanId)) this.others.set(`${traceId}/${spanId}`, node);
+    else this.first.set(spanId, node);
+  }
+
+  find(traceId: string | undefined, spanId: string): Node | undefined {
+    const first = this.first.get(spanId);
+    return !first || first.span.traceId === traceId ? first : this.others.get(`${traceId}/${spanId}`);
+  }
+
+  findInAnyTrace(traceId: string, spanId: string): Node | undefined {
+    return this.find(traceId, spanId) ?? this.first.get(spanId);
+  }
+}
 
 export function assemble(records: Records): Trace {
   return assembleCounting(records).trace;
@@ -23,11 +42,11 @@ export function assemble(records: Records): Trace {
 /** `orphans` counts the calls that are top-level only because their parent is missing. */
 export function assembleCounting(records: Records): { trace: Trace; orphans: number } {
   const trace: Trace = { calls: [], variables: [], notes: [], dropped: asCount(records.dropped) ?? 0 };
-  const { nodes, byKey } = indexSpans(records.spans);
-  const orphans = findParents(nodes, byKey) + breakCycles(nodes);
+  const { nodes, index } = indexSpans(records.spans);
+  const orphans = findParents(nodes, index) + breakCycles(nodes);
   for (const { call, parent } of nodes) (parent?.call.children ?? trace.calls).push(call);
   for (const log of records.logs) {
-    const node = log.spanId === undefined ? undefined : byKey.get(keyOf(log.traceId, log.spanId));
+    const node = log.spanId === undefined ? undefined : index.find(log.traceId, log.spanId);
     if (!node || !isAlsoEvent(log, node)) addLog(node?.call ?? trace, log);
   }
   putInOrder(trace, trace.calls);
@@ -36,12 +55,11 @@ export function assembleCounting(records: Records): { trace: Trace; orphans: num
 }
 
 /** A span that was written twice is one call. Different spans with one id all stay, and the first has the id. */
-function indexSpans(spans: readonly SpanRecord[]): { nodes: Node[]; byKey: Map<string, Node> } {
+function indexSpans(spans: readonly SpanRecord[]): { nodes: Node[]; index: SpanIndex } {
   const nodes: Node[] = [];
-  const byKey = new Map<string, Node>();
+  const index = new SpanIndex();
   for (const span of spans) {
-    const key = keyOf(span.traceId, span.spanId);
-    const twin = byKey.get(key);
+    const twin = index.find(span.traceId, span.spanId);
     if (twin && twin.span.start === span.start && twin.span.name === span.name) {
       if (isUnfinished(twin.span) || !isUnfinished(span))
         Object.assign(twin, { span, call: spanToCall(span) });
@@ -55,25 +73,21 @@ function indexSpans(spans: readonly SpanRecord[]): { nodes: Node[]; byKey: Map<s
       noteTimes: undefined,
     };
     nodes.push(node);
-    if (!twin) byKey.set(key, node);
+    if (!twin) index.add(node);
   }
-  return { nodes, byKey };
+  return { nodes, index };
 }
 
 /** Gives the number of parents that are missing. */
-function findParents(nodes: readonly Node[], byKey: ReadonlyMap<string, Node>): number {
-  // The app's own span may have begun another trace, so a caller is known by its span id alone.
-  let bySpanId: Map<string, Node> | undefined;
+function findParents(nodes: readonly Node[], index: SpanIndex): number {
   let missing = 0;
   for (const node of nodes) {
     const { traceId, parentSpanId, remoteParent, attributes } = node.span;
-    if (parentSpanId) node.parent = byKey.get(keyOf(traceId, parentSpanId));
+    if (parentSpanId) node.parent = index.find(traceId, parentSpanId);
     if (node.parent) continue;
     const caller = asText(attributes[ATTR.caller]);
-    if (caller) {
-      bySpanId ??= new Map(nodes.map((other) => [other.span.spanId, other]));
-      node.parent = byKey.get(keyOf(traceId, caller)) ?? bySpanId.get(caller);
-    }
+    // The app's own span may have begun another trace.
+    if (caller) node.parent = index.findInAnyTrace(traceId, caller);
     const expectsParent = caller || (parentSpanId && !remoteParent && !attributes[ATTR.externalParent]);
     if (expectsParent && !node.parent) missing++;
   }

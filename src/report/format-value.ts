@@ -31,7 +31,7 @@ function fitGroup(group: Group, width: number): string {
     return group.brackets === '[]' && !group.title ? `… ${formatCount(total - kept)} more` : '…';
   };
   const needs: number[] = [];
-  let room = width - widthOf(enclose(group, [], ''));
+  let room = width - (group.title ? widthOf(group.title) + 1 : 0) - group.brackets.length;
   let promised = 0;
   for (const { label, shape } of group.members) {
     const rest = restAfter(needs.length + 1);
@@ -47,11 +47,7 @@ function fitGroup(group: Group, width: number): string {
   const rest = restAfter(needs.length);
   const share = fairShare(needs, rest ? room - rest.length - ', '.length : room);
   const kept = group.members.slice(0, needs.length);
-  return enclose(
-    group,
-    kept.map(({ label, shape }) => label + fitShape(shape, share)),
-    rest,
-  );
+  return enclose(group, kept, (shape) => fitShape(shape, share), rest);
 }
 
 function collapse({ title, brackets, members, more }: Group, width: number): string {

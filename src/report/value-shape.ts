@@ -28,6 +28,7 @@ export interface Member {
 
 // Deeper than any setting records, so only a damaged file reaches it.
 const MOST_DEPTH = 200;
+const NEEDS_CARE = /[^ -&(-[\]-~]/;
 const IDENTIFIER = /^[\p{ID_Start}_$#][\p{ID_Continue}$]*$|^Symbol\(.*\)$/u;
 
 export function shapeOf(value: Value, depth = 0): Shape {
@@ -92,17 +93,24 @@ export function errorTitle(name: string, message: string): string {
   return name && message ? `${name}: ${message}` : name || message;
 }
 
-/** `members` and `rest` between the group's brackets. */
-export function enclose({ title, brackets }: Group, members: string[], rest: string): string {
-  if (rest) members.push(rest);
-  const inside = members.length > 0 ? ` ${members.join(', ')} ` : '';
-  return `${title}${title && ' '}${brackets[0]}${inside}${brackets[1]}`;
+/** `members`, each as `show` gives it, and then `rest`, between the group's brackets. */
+export function enclose(
+  { title, brackets }: Group,
+  members: Member[],
+  show: (shape: Shape) => string,
+  rest: string,
+): string {
+  let inside = '';
+  for (const { label, shape } of members) inside += (inside ? ', ' : ' ') + label + show(shape);
+  if (rest) inside += (inside ? ', ' : ' ') + rest;
+  return (title && `${title} `) + brackets[0] + (inside && `${inside} `) + brackets[1];
 }
+
+const whole = (shape: Shape): string => shape.text;
 
 function group(title: string, brackets: Group['brackets'], members: Member[], more: number): Shape {
   const group = { title, brackets, members, more };
-  const texts = members.map(({ label, shape }) => label + shape.text);
-  return { text: enclose(group, texts, more ? `… ${formatCount(more)} more` : ''), group };
+  return { text: enclose(group, members, whole, more ? `… ${formatCount(more)} more` : ''), group };
 }
 
 function itemsOf(items: Value[], depth: number): Member[] {
@@ -139,6 +147,7 @@ function stringShape(text: string, more: number): Shape {
 }
 
 function quote(text: string): string {
+  if (!NEEDS_CARE.test(text)) return `'${text}'`;
   const mark = text.includes("'") && !text.includes('"') ? '"' : "'";
   return mark + safeText(text.replace(mark === "'" ? /['\\]/g : /\\/g, '\\$&')) + mark;
 }
