@@ -26,6 +26,7 @@ export function startOf(text: string, width: number): string {
 
 /** The most that any one may take, so that small needs are met in full and large ones share the rest. */
 export function fairShare(needs: readonly number[], room: number): number {
+  if (needs.length === 1) return room;
   let waiting = needs.length;
   for (const need of needs.toSorted((a, b) => a - b)) {
     if (need * waiting > room) return Math.floor(room / waiting);

@@ -10,6 +10,8 @@ export interface TextOptions extends RowOptions {
   width?: number;
 }
 
+const LINES_IN_BATCH = 256;
+
 // The terminal's own palette, so that they suit a light theme and a dark one.
 const ANSI_CODES: Record<Style, string> = {
   plain: '',
@@ -32,7 +34,15 @@ export const painter = (color: boolean | undefined): Paint => (color ? paintAnsi
 
 /** Every line ends with a line break, and an empty trace gives no text. */
 export function renderText(trace: Trace, options: TextOptions = {}): string {
-  return [...textLines(trace, options), ''].join('\n');
+  // A line is a chain of many small strings until it is joined. Joining in batches lets those die young.
+  const batches: string[] = [];
+  let batch: string[] = [];
+  for (const line of textLines(trace, options)) {
+    if (batch.push(line) < LINES_IN_BATCH) continue;
+    batches.push(batch.join('\n'));
+    batch = [];
+  }
+  return [...batches, ...batch, ''].join('\n');
 }
 
 /** The lines without their breaks, one at a time, for a trace that no one string could hold. */
