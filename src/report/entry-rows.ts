@@ -1,5 +1,6 @@
 // The rows for what is recorded between a call's start and its end, or outside any call.
 import type { Note, Skipped, Variables } from '../model/call.js';
+import type { Value } from '../model/value.js';
 import { isPositional, type RowOptions } from './call-rows.js';
 import { piece, valuePiece, type Piece, type Row } from './row.js';
 import { safeName, safeText } from './safe-text.js';
@@ -8,6 +9,7 @@ import { counted, formatPosition } from './wording.js';
 export type Entry = Variables | Note | Skipped;
 
 const MILD_LEVELS = /^(warn(ing)?|notice|info|debug|deprecat(ion|ed))$/i;
+const FRAME_FIELDS = ['file', 'line', 'function', 'class'];
 const SKIPPED_NOUNS = {
   calls: 'more call',
   rounds: 'more round',
@@ -43,8 +45,23 @@ function notePieces(note: Note): Piece[] {
   if (note.kind === 'diagnostic' && note.level !== undefined && note.level !== '1') {
     pieces.push(piece('quiet', ` (level ${safeText(note.level)})`));
   }
-  if (note.details) pieces.push(piece('plain', ' '), valuePiece(note.details));
+  const details = detailsToShow(note);
+  if (details) pieces.push(piece('plain', ' '), valuePiece(details));
   return pieces;
+}
+
+/** An error's row has its position, so it needs neither the stack nor the frame that `context` names. */
+function detailsToShow({ kind, details }: Note): Value | undefined {
+  if (kind !== 'error' || !details) return details;
+  const shown = Object.entries(details).filter(([name, value]) => {
+    if (name === 'params') return !hasOnly(value, []);
+    return name === 'context' ? !hasOnly(value, FRAME_FIELDS) : name !== 'stack';
+  });
+  return shown.length > 0 ? Object.fromEntries(shown) : undefined;
+}
+
+function hasOnly(value: Value, fields: readonly string[]): boolean {
+  return typeof value === 'object' && Object.keys(value ?? {}).every((key) => fields.includes(key));
 }
 
 function noteMark({ kind, level }: Note): Piece {
