@@ -25,11 +25,17 @@ function stemsFrom(outer: CallError, inner: CallError): boolean {
 
 const endOf = ({ time, duration }: Call) => time + (duration ?? Infinity);
 
-/** The last child to throw it before the call ended: earlier ones were caught, and later ones came too late. */
-function sourceOf(outline: Outline, row: CallRow, error: CallError): CallRow | undefined {
+/** A call that failed with no error of its own, such as a request with status 500, owes it to any child's. */
+function explains(child: Call, { error, notes }: Call): boolean {
+  if (error) return child.error !== undefined && stemsFrom(error, child.error);
+  return child.failed === true && !notes.some(({ kind }) => kind === 'error');
+}
+
+/** The last child to fail so before the call ended: earlier errors were caught, and later ones came too late. */
+function sourceOf(outline: Outline, row: CallRow): CallRow | undefined {
   const throwers = childrenOf(outline, row)
     .filter((child) => child.kind === 'call')
-    .filter(({ item }) => item.error && stemsFrom(error, item.error))
+    .filter(({ item }) => explains(item, row.item))
     .sort((a, b) => endOf(a.item) - endOf(b.item));
   return throwers.findLast(({ item }) => endOf(item) <= endOf(row.item)) ?? throwers[0];
 }
@@ -39,9 +45,8 @@ export function findErrorOrigins(outline: Outline): ErrorOrigins {
   const of = new Map<Row, Row>();
   // Backwards, so that a call's children are settled before it.
   for (const row of outline.calls.toReversed()) {
-    const { error, failed } = row.item;
-    if (!error && !failed) continue;
-    const source = error && sourceOf(outline, row, error);
+    if (!row.item.failed) continue;
+    const source = sourceOf(outline, row);
     if (source) of.set(row, of.get(source) ?? source);
     else all.push(row);
   }

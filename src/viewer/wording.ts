@@ -1,4 +1,4 @@
-import type { Note, Skipped } from '../model/call.js';
+import type { Call, Note, Skipped } from '../model/call.js';
 import { counted, formatDuration, formatPosition } from '../report/wording.js';
 
 /** A time since the start of the trace, with enough digits to tell apart times `step` milliseconds apart. */
@@ -13,6 +13,12 @@ export function formatOffset(milliseconds: number, step: number): string {
 export function shortPlace({ file, line }: { file?: string; line?: number }): string {
   return formatPosition({ file: file?.split(/[\\/]/).at(-1), line }, undefined);
 }
+
+export const nameOf = ({ name }: Call): string => name || '(anonymous)';
+
+/** Where the end of a call was not seen, its duration would mislead. */
+export const durationOf = ({ duration, endUnseen }: Call): string | undefined =>
+  duration === undefined || endUnseen ? undefined : formatDuration(duration);
 
 export function noteLabel({ kind, level }: Note): string {
   if (kind === 'record') return 'note';

@@ -76,51 +76,114 @@ const cart = { id: 7, customer: 4711, items };
 
 /** A checkout whose payment fails, with one of everything that the page shows. */
 export const shop = recordsOf([
-  call('checkout', 'shop.ts:21', [0, 41.5], { cartId: 7, password: '[redacted]' }, {
-    error: declined,
-    inside: [
-      call('loadCart', 'carts.ts:8', [0.3, 11.4], { id: 7 }, {
-        returned: cart,
-        inside: [
-          { at: 0.6, line: 10, kind: 'diagnostic', note: 'cart 7 is not cached' },
-          call('query', 'db.ts:31', [0.9, 10.8], { table: 'carts', where: { id: 7 } }, { returned: [cart] }),
-        ],
-      }),
-      call('total', 'shop.ts:3', [11.8, 13.9], { items, rate: 0.2 }, {
-        returned: 46.8,
-        inside: [
-          { at: 11.9, line: 4, variables: { net: 0, seen: {} } },
-          call('price', 'shop.ts:12', [12.1, 12.6], { item: items[0] }, { returned: 24 }),
-          { at: 12.7, line: 6, variables: { net: 24, seen: { 'A-1': 2 } } },
-          call('price', 'shop.ts:12', [12.9, 13.3], { item: items[1] }, { returned: 15 }),
-          { at: 13.5, line: 6, variables: { net: 39, seen: { 'A-1': 2, 'B-2': 1 } } },
-          { at: 13.7, line: 8, variables: { net: 39, rate: 0.2 } },
-        ],
-      }),
-      call('Stock.reserve', 'stock.ts:17', [14.3, 22.6], { skus: ['A-1', 'B-2'] }, {
-        returned: tag('map', { class: 'Map', size: 2, entries: [['A-1', 47110], ['B-2', 1]] }),
-        inside: [
-          { at: 21.4, line: 24, kind: 'error', level: 'warning', source: 'stock', note: 'B-2 is nearly sold out', details: { left: 1 } },
-          { at: 22, skipped: { what: 'calls', name: 'compare', count: 1240 } },
-        ],
-      }),
-      call('charge', 'pay.ts:9', [23.1, 40.9], { customer: 4711, amount: 46.8 }, {
-        error: declined,
-        inside: [
-          call('cardOf', 'pay.ts:22', [23.4, 26.2], { customer: 4711 }, {
-            returned: tag('object', { class: 'Card', fields: { brand: 'visa', token: '[redacted]' } }),
-          }),
-          { at: 26.4, line: 12, kind: 'console', level: 'log', note: 'charging 46.80 EUR' },
-          call('authorize', 'gateway.ts:14', [26.8, 40.2], { amount: 46.8, attempt: 1 }, {
+  call(
+    'checkout',
+    'shop.ts:21',
+    [0, 41.5],
+    { cartId: 7, password: '[redacted]' },
+    {
+      error: declined,
+      inside: [
+        call(
+          'loadCart',
+          'carts.ts:8',
+          [0.3, 11.4],
+          { id: 7 },
+          {
+            returned: cart,
+            inside: [
+              { at: 0.6, line: 10, kind: 'diagnostic', note: 'cart 7 is not cached' },
+              call(
+                'query',
+                'db.ts:31',
+                [0.9, 10.8],
+                { table: 'carts', where: { id: 7 } },
+                { returned: [cart] },
+              ),
+            ],
+          },
+        ),
+        call(
+          'total',
+          'shop.ts:3',
+          [11.8, 13.9],
+          { items, rate: 0.2 },
+          {
+            returned: 46.8,
+            inside: [
+              { at: 11.9, line: 4, variables: { net: 0, seen: {} } },
+              call('price', 'shop.ts:12', [12.1, 12.6], { item: items[0] }, { returned: 24 }),
+              { at: 12.7, line: 6, variables: { net: 24, seen: { 'A-1': 2 } } },
+              call('price', 'shop.ts:12', [12.9, 13.3], { item: items[1] }, { returned: 15 }),
+              { at: 13.5, line: 6, variables: { net: 39, seen: { 'A-1': 2, 'B-2': 1 } } },
+              { at: 13.7, line: 8, variables: { net: 39, rate: 0.2 } },
+            ],
+          },
+        ),
+        call(
+          'Stock.reserve',
+          'stock.ts:17',
+          [14.3, 22.6],
+          { skus: ['A-1', 'B-2'] },
+          {
+            returned: tag('map', {
+              class: 'Map',
+              size: 2,
+              entries: [
+                ['A-1', 47110],
+                ['B-2', 1],
+              ],
+            }),
+            inside: [
+              {
+                at: 21.4,
+                line: 24,
+                kind: 'error',
+                level: 'warning',
+                source: 'stock',
+                note: 'B-2 is nearly sold out',
+                details: { left: 1 },
+              },
+              { at: 22, skipped: { what: 'calls', name: 'compare', count: 1240 } },
+            ],
+          },
+        ),
+        call(
+          'charge',
+          'pay.ts:9',
+          [23.1, 40.9],
+          { customer: 4711, amount: 46.8 },
+          {
             error: declined,
             inside: [
-              { at: 27, line: 15, variables: { status: 'pending' } },
-              { at: 39.6, line: 17, variables: { status: 'refused' } },
+              call(
+                'cardOf',
+                'pay.ts:22',
+                [23.4, 26.2],
+                { customer: 4711 },
+                {
+                  returned: tag('object', { class: 'Card', fields: { brand: 'visa', token: '[redacted]' } }),
+                },
+              ),
+              { at: 26.4, line: 12, kind: 'console', level: 'log', note: 'charging 46.80 EUR' },
+              call(
+                'authorize',
+                'gateway.ts:14',
+                [26.8, 40.2],
+                { amount: 46.8, attempt: 1 },
+                {
+                  error: declined,
+                  inside: [
+                    { at: 27, line: 15, variables: { status: 'pending' } },
+                    { at: 39.6, line: 17, variables: { status: 'refused' } },
+                  ],
+                },
+              ),
             ],
-          }),
-        ],
-      }),
-    ],
-  }),
+          },
+        ),
+      ],
+    },
+  ),
   call('sendMetrics', 'metrics.ts:5', [36], { name: 'checkout' }),
 ]);

@@ -1,11 +1,20 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Call, CallError, Note } from '../../model/call.js';
-import { formatDuration, formatPosition } from '../../report/wording.js';
+import { formatPosition } from '../../report/wording.js';
 import type { ErrorOrigins } from '../error-origins.js';
 import { historiesOf } from '../history.js';
 import { ancestorsOf, callRowOf, rangeOf, type Outline, type Row, type TimeRange } from '../outline.js';
-import { describeSkipped, formatOffset, noteLabel, noteTone, shortPlace } from '../wording.js';
+import {
+  describeSkipped,
+  durationOf,
+  formatOffset,
+  nameOf,
+  noteLabel,
+  noteTone,
+  shortPlace,
+} from '../wording.js';
+import { CopyButton } from './copy-button.js';
 import { Paged } from './paged.js';
 import { errorText, OutcomeBadges } from './row-label.js';
 import { Lines, Text } from './text.js';
@@ -39,7 +48,7 @@ function Heading({ call, outline, onZoom }: { call: Call } & Pick<Props, 'outlin
     <header>
       <h2>
         <span class="name">
-          <Text text={call.name} />
+          <Text text={nameOf(call)} />
         </span>
         {call.outcome === 'threw' && <span class="badge error">threw</span>}
         <OutcomeBadges call={call} />
@@ -48,15 +57,16 @@ function Heading({ call, outline, onZoom }: { call: Call } & Pick<Props, 'outlin
         <Text text={formatPosition(call, undefined)} />
       </p>
       <p class="facts">
-        {call.duration !== undefined && <span>{formatDuration(call.duration)}</span>}
+        {durationOf(call) && <span>{durationOf(call)}</span>}
         <span class="faint">starts at {formatOffset(call.time - outline.range.start, 0.1)}</span>
         <button
           class="link"
           title="Fit the timeline to this call (z)"
           onClick={() => onZoom(rangeOf(call, outline.range))}
         >
-          Zoom
+          Zoom{' '}
         </button>
+        <CopyButton call={call} />
       </p>
     </header>
   );
@@ -87,7 +97,7 @@ function ErrorSection(props: { error: CallError; origin: Row | undefined; onSele
         <Lines text={errorText(error)} />
         {origin?.kind === 'call' ? (
           <button class="link" onClick={() => onSelect(origin)}>
-            Began in <Text text={origin.item.name} /> →
+            Began in <Text text={nameOf(origin.item)} /> →
           </button>
         ) : (
           <p>Began in this call.</p>
@@ -145,7 +155,7 @@ function Callers({ row, onSelect }: { row: Row; onSelect(row: Row): void }) {
           {(caller) => (
             <li key={caller.key}>
               <button class="link" onClick={() => onSelect(caller)}>
-                <Text text={caller.item.name} />
+                <Text text={nameOf(caller.item)} />
               </button>
               <span class="faint">
                 <Text text={shortPlace(caller.item)} />

@@ -1,9 +1,10 @@
+import { useMemo } from 'preact/hooks';
 import type { Call, CallError } from '../../model/call.js';
 import type { Value } from '../../model/value.js';
 import { errorTitle } from '../../report/value-shape.js';
 import { historiesOf } from '../history.js';
 import type { Outline, Row } from '../outline.js';
-import { describeSkipped, noteLabel, noteTone } from '../wording.js';
+import { describeSkipped, nameOf, noteLabel, noteTone } from '../wording.js';
 import { Preview, Text } from './text.js';
 
 // A row holds no more than a wide window can show. The detail pane has the rest.
@@ -30,7 +31,7 @@ function ValueList({ values, sign, width, changed }: ListProps) {
             <Text text={name} limit={MOST_CHARACTERS} />
           </span>
           {sign}
-          <span class={changed?.has(name) ? 'changed' : undefined}>
+          <span {...(changed?.has(name) && { class: 'changed', title: 'changed' })}>
             <Preview value={value} width={width} />
           </span>
         </>
@@ -46,9 +47,12 @@ export const errorText = ({ name, message }: CallError): string => errorTitle(na
 export function OutcomeBadges({ call }: { call: Call }) {
   return (
     <>
-      {call.outcome === 'unfinished' && (
-        <span class="badge warning">{call.endUnseen ? 'end not seen' : 'unfinished'}</span>
-      )}
+      {call.outcome === 'unfinished' &&
+        (call.endUnseen ? (
+          <span class="badge">end not seen</span>
+        ) : (
+          <span class="badge warning">unfinished</span>
+        ))}
       {call.failed && call.outcome !== 'threw' && <span class="badge error">failed</span>}
     </>
   );
@@ -58,10 +62,14 @@ function CallLabel({ call, passedOn }: { call: Call; passedOn: boolean }) {
   return (
     <>
       <span class="name">
-        <Text text={call.name} limit={MOST_CHARACTERS} />
+        <Text text={nameOf(call)} limit={MOST_CHARACTERS} />
       </span>
       <span class="arguments">
-        (<ValueList values={call.args} sign="=" width={ARGUMENT_WIDTH} />)
+        {(!call.attributes || Object.keys(call.args).length > 0) && (
+          <>
+            (<ValueList values={call.args} sign="=" width={ARGUMENT_WIDTH} />)
+          </>
+        )}
         {call.attributes && (
           <span class="faint">
             {' '}
@@ -86,6 +94,11 @@ function CallLabel({ call, passedOn }: { call: Call; passedOn: boolean }) {
 }
 
 export function RowLabel({ row, outline, passedOn }: { row: Row; outline: Outline; passedOn: boolean }) {
+  // Scrolling draws every row again, and formatting large values each time would make it stutter.
+  return useMemo(() => labelOf(row, outline, passedOn), [row]);
+}
+
+function labelOf(row: Row, outline: Outline, passedOn: boolean) {
   switch (row.kind) {
     case 'call':
       return <CallLabel call={row.item} passedOn={passedOn} />;

@@ -2,7 +2,7 @@ import { safeText } from '../../report/safe-text.js';
 import { counted, formatCount } from '../../report/wording.js';
 import { callRowOf, type Row } from '../outline.js';
 import type { Match, Scope } from '../search.js';
-import { shortPlace } from '../wording.js';
+import { nameOf, shortPlace } from '../wording.js';
 import { Icon, IconButton } from './icons.js';
 import type { SearchState } from './use-search.js';
 
@@ -36,7 +36,7 @@ export function SearchBox({ search, onStep }: { search: SearchState; onStep(by: 
 function describeMatch({ row, where }: Match): string {
   const call = callRowOf(row)?.item;
   const place = row.kind === 'skipped' ? '' : shortPlace({ ...row.item, file: row.item.file ?? call?.file });
-  return safeText(`${call ? `in ${call.name}` : 'outside any call'}: ${where}${place && ` (${place})`}`);
+  return safeText(`${call ? `in ${nameOf(call)}` : 'outside any call'}: ${where}${place && ` (${place})`}`);
 }
 
 interface ResultsProps {

@@ -45,7 +45,10 @@ export function Preview({ value, width }: { value: Value; width?: number }) {
   for (const { 0: token, index, groups } of text.matchAll(TOKEN)) {
     const { quote, number } = groups!;
     const kind = token === REDACTED ? 'redacted' : quote ? 'string' : number ? 'number' : 'keyword';
-    pieces.push(marked(text.slice(from, index), query), <span class={kind}>{marked(token, query)}</span>);
+    // A search in quotes has to match the whole of a string, which its own quotes are no part of.
+    const isClosed = quote && token.length > 1 && token.endsWith(quote);
+    const content = isClosed ? [quote, marked(token.slice(1, -1), query), quote] : marked(token, query);
+    pieces.push(marked(text.slice(from, index), query), <span class={kind}>{content}</span>);
     from = index + token.length;
   }
   return <>{[...pieces, marked(text.slice(from), query)]}</>;

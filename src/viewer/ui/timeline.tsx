@@ -1,8 +1,7 @@
 import { useState } from 'preact/hooks';
 import type { Call } from '../../model/call.js';
-import { formatDuration } from '../../report/wording.js';
 import { rangeOf, type Row, type TimeRange } from '../outline.js';
-import { formatOffset, noteTone } from '../wording.js';
+import { durationOf, formatOffset, noteTone } from '../wording.js';
 
 /** One tick of the recording clock, in milliseconds. */
 const SHORTEST = 0.001;
@@ -24,14 +23,14 @@ export function TimelineCell({ row, range, whole }: { row: Row; range: TimeRange
   const fractionAt = (time: number) => (time - range.start) / lengthOf(range);
   const from = fractionAt(row.item.time);
   const to = row.kind === 'call' ? fractionAt(rangeOf(row.item, whole).end) : from;
-  const duration = row.kind === 'call' ? row.item.duration : undefined;
+
   const shape =
     row.kind === 'call'
       ? `bar ${toneOf(row.item)}`
       : `moment ${row.kind === 'note' ? noteTone(row.item) : row.kind}`;
   return (
     <>
-      <div class="duration">{duration !== undefined && formatDuration(duration)}</div>
+      <div class="duration">{row.kind === 'call' && durationOf(row.item)}</div>
       <div class="track" aria-hidden>
         {to >= 0 && from <= 1 && <span class={shape} style={between(clamp(from), clamp(to))} />}
       </div>

@@ -1,6 +1,6 @@
 // What the toolbar and the keyboard can do.
 import type { RefObject } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { ErrorOrigins } from '../error-origins.js';
 import { callRowOf, rangeOf, type Outline, type Row, type TimeRange } from '../outline.js';
 import type { SearchState } from './use-search.js';
@@ -35,7 +35,7 @@ export function useActions({ root, outline, origins, tree, search }: Parts) {
   const { selected } = tree;
   const callRow = selected && callRowOf(selected);
   const unfinished = useMemo(
-    () => outline.calls.filter(({ item }) => item.outcome === 'unfinished'),
+    () => outline.calls.filter(({ item }) => item.outcome === 'unfinished' && !item.endUnseen),
     [outline],
   );
   // A zoom means nothing for another run.
@@ -86,7 +86,19 @@ export function useActions({ root, outline, origins, tree, search }: Parts) {
 
 export type Actions = ReturnType<typeof useActions>;
 
-export function runShortcut(event: KeyboardEvent, actions: Actions): void {
+/** The keys work inside `root`, and while nothing has the focus. */
+export function useShortcuts(root: Parts['root'], actions: Actions): void {
+  useLayoutEffect(() => {
+    const listener = (event: KeyboardEvent) => {
+      const target = event.target as Element;
+      if (target === document.body || root.current!.contains(target)) runShortcut(event, actions);
+    };
+    document.addEventListener('keydown', listener);
+    return () => document.removeEventListener('keydown', listener);
+  });
+}
+
+function runShortcut(event: KeyboardEvent, actions: Actions): void {
   const target = event.target as Element;
   if (event.ctrlKey || event.metaKey || event.altKey || target.closest('dialog')) return;
   if (event.key !== 'Escape' && target.matches('input:not([type=checkbox]), select, textarea')) return;

@@ -1,7 +1,7 @@
 import { useContext, useMemo, useState } from 'preact/hooks';
 import type { Value } from '../../model/value.js';
 import { formatCount } from '../../report/wording.js';
-import { findIn } from '../search.js';
+import { findIn, type Query } from '../search.js';
 import { leftOutOf, partsOf, sameValue, stringOf, type Part } from '../value-parts.js';
 import { Paged } from './paged.js';
 import { Lines, Preview, QueryContext, Text } from './text.js';
@@ -34,7 +34,10 @@ export function ValueNode(props: NodeProps) {
     if (longText) return query.pattern.test(text) ? 0 : -1;
     return parts.findIndex((part) => findIn(query, [part]) !== undefined);
   }, [query, value, follow]);
-  const [chosen, setChosen] = useState<boolean>();
+  // A new search overrules an earlier click, but only to show what it found.
+  const [click, setClick] = useState<{ open: boolean; query: Query | undefined }>();
+  const chosen = foundAt >= 0 && click?.query !== query ? undefined : click?.open;
+  const setChosen = (open: boolean) => setClick({ open, query });
   const expandable = parts.length > 0 || longText;
   const open = expandable && (chosen ?? (startOpen || foundAt >= 0));
   const leftOut = leftOutOf(value);

@@ -11,7 +11,7 @@ import { SearchResults } from './search-bar.js';
 import { Splitter } from './splitter.js';
 import { QueryContext } from './text.js';
 import { Toolbar } from './toolbar.js';
-import { runShortcut, useActions } from './use-actions.js';
+import { useActions, useShortcuts } from './use-actions.js';
 import { useSearch } from './use-search.js';
 import { useTree } from './use-tree.js';
 
@@ -44,6 +44,7 @@ export function Viewer({ trace, title, warnings = [] }: ViewerProps) {
   const search = useSearch(outline);
   const tree = useTree(outline, search.only);
   const actions = useActions({ root, outline, origins, tree, search });
+  useShortcuts(root, actions);
   const [detailShare, setDetailShare] = useState(30);
   const { selected, select } = tree;
 
@@ -56,7 +57,7 @@ export function Viewer({ trace, title, warnings = [] }: ViewerProps) {
   }, [tree.choice]);
 
   return (
-    <div ref={root} class="viewer" tabIndex={-1} onKeyDown={(event) => runShortcut(event, actions)}>
+    <div ref={root} class="viewer">
       <Toolbar
         title={title}
         outline={outline}
