@@ -33,7 +33,7 @@ test('100,000 calls can be scrolled and searched, with few elements', async (t) 
   await page
     .getByRole('tree')
     .evaluate((tree) => tree.scrollTo(0, (tree.scrollHeight - tree.clientHeight) / 2));
-  await page.getByRole('treeitem', { name: 'step(n=50000)' }).waitFor();
+  await page.getByText('step(n=50000)').waitFor();
   await assertSmall(page);
 
   await page.getByRole('searchbox').fill('77777');

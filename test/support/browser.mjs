@@ -14,7 +14,7 @@ const FLAGS = [
   '--disable-sync',
 ];
 /** Generous, because a wait ends at its event and the machine may be busy. */
-const TIMEOUT = 120_000;
+const TIMEOUT = 60_000;
 
 export function launchBrowser() {
   const folders = (process.env.PATH ?? '').split(delimiter);

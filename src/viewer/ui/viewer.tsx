@@ -51,10 +51,13 @@ export function Viewer({ trace, title, warnings = [] }: ViewerProps) {
   useLayoutEffect(() => {
     if (search.matches[0]) select(search.matches[0].row);
   }, [search.query]);
+  useLayoutEffect(() => {
+    if (search.only) actions.expandAll(true);
+  }, [search.query, search.filtered]);
   // Focus falls to the body at the start, and when a click replaces the button that had it.
   useLayoutEffect(() => {
     if (document.activeElement === document.body) actions.focusTree();
-  }, [tree.choice]);
+  }, [tree.choice, selected === undefined]);
 
   return (
     <div ref={root} class="viewer">
