@@ -1,14 +1,20 @@
-import { Worker } from 'node:worker_threads';
+import { Worker, type MessagePort } from 'node:worker_threads';
 
 /**
  * Starts a thread of callsight's own. It does not keep the process alive, prints nothing, and gets none of the
  * program's options or preloads. Throws where threads are not allowed.
  */
-export function startThread(source: string, workerData: unknown, onError: (error: Error) => void): Worker {
+export function startThread(
+  source: string,
+  workerData: unknown,
+  onError: (error: Error) => void,
+  transferList: MessagePort[] = [],
+): Worker {
   const thread = new Worker(source, {
     name: 'callsight',
     eval: true,
     workerData,
+    transferList,
     execArgv: [],
     env: { ...process.env, NODE_OPTIONS: '' },
     stdout: true,

@@ -1,0 +1,145 @@
+import { performance } from 'node:perf_hooks';
+import { serialize } from 'node:v8';
+import { isMainThread } from 'node:worker_threads';
+import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
+import type { ReadableSpan } from '@opentelemetry/sdk-trace';
+import { warnOnce } from '../../runtime/warn.js';
+import { writeStderr } from '../../runtime/write.js';
+import type { Settings } from '../../settings/table.js';
+import { isExiting, watchExit } from '../exit.js';
+import type { Output } from '../outputs/output.js';
+import { resolveEndpoint, SIGNALS } from './endpoint.js';
+import type { Exportable } from './exporter.js';
+import { PACKINGS, type Resource } from './packing.js';
+import { KIND, Queue, type Kind } from './queue.js';
+import { SendingThread, type Lane } from './sending-thread.js';
+import { shrink, SHRUNK } from './shrink.js';
+
+const SAMPLED = 1;
+/** In a burst, the sender is woken each time that so many bytes have been queued. */
+const WAKE_BYTES = 256 * 1024;
+/** What a worker thread may spend on waiting after its top-level calls: milliseconds, then a share of its time. */
+const WORKER_WAITS = { atOnce: 2000, share: 0.05 };
+
+const elapsed = performance.now.bind(performance);
+const hasUnsettled = ({ queue }: Lane): boolean =>
+  queue.state !== 'declined' && !queue.hasSettled(queue.added);
+
+export function createOtlpOutput({ exportWait }: Pick<Settings, 'exportWait'>): Output {
+  const endpoints = SIGNALS.flatMap((signal) => resolveEndpoint(signal, warnOnce) ?? []);
+  return new OtlpOutput(new SendingThread(endpoints, exportWait));
+}
+
+class OtlpOutput implements Output {
+  private readonly traces: Lane | undefined;
+  private readonly logs: Lane | undefined;
+  /** The resource that each lane's sender last got. It holds for the records after it. */
+  private readonly resources = new Map<Lane, Resource>();
+  private bytesSinceWake = 0;
+  private workerWaitLeft = WORKER_WAITS.atOnce;
+  private workerWaitedAt = elapsed();
+  private reportedLoss = '';
+
+  constructor(private readonly thread: SendingThread) {
+    this.traces = thread.laneFor('traces');
+    this.logs = thread.laneFor('logs');
+  }
+
+  spanEnded(span: ReadableSpan, tree: string): void {
+    const { traceFlags, spanId } = span.spanContext();
+    if (this.traces && traceFlags & SAMPLED) this.enqueue(this.traces, span);
+    if (spanId === tree) this.afterTopLevel();
+  }
+
+  logEmitted(log: ReadableLogRecord, tree: string | undefined): void {
+    if (this.logs && this.logs.queue.state !== 'declined') this.enqueue(this.logs, log);
+    if (tree === undefined) this.afterTopLevel();
+  }
+
+  async flush(): Promise<void> {
+    // What is recorded from here on is not waited for, so that a flush ends under steady load too.
+    const added = new Map(this.thread.lanes.map((lane) => [lane, lane.queue.added]));
+    await this.thread.wait((lane) => !lane.queue.hasSettled(added.get(lane)!));
+    this.thread.readNews();
+  }
+
+  flushSync(ending: boolean): void {
+    this.thread.waitSync(hasUnsettled);
+    this.thread.readNews();
+    if (ending) this.reportLoss();
+  }
+
+  async close(): Promise<void> {
+    // The program may exit without waiting for this.
+    const stopWatching = watchExit(() => this.flushSync(true));
+    await this.flush();
+    stopWatching();
+    this.reportLoss();
+    this.thread.stop();
+  }
+
+  private enqueue(lane: Lane, record: Exportable): void {
+    const { resource } = record;
+    if (this.resources.get(lane) !== resource) {
+      const { attributes, schemaUrl } = resource;
+      const entry = serialize({ attributes, schemaUrl });
+      if (!this.put(lane, KIND.resource, entry, entry.length)) return;
+      this.resources.set(lane, resource);
+    }
+    const packing = PACKINGS[lane.endpoint.signal];
+    const fitsJson = packing.fitsJson(record);
+    const entry = fitsJson ? JSON.stringify(packing.pack(record)) : serialize(packing.pack(record));
+    const length = Buffer.byteLength(entry);
+    if (length <= Queue.MOST_BYTES)
+      return void this.put(lane, fitsJson ? KIND.json : KIND.cloned, entry, length);
+    const smaller = shrink(record);
+    if (!smaller) return void lane.dropped++;
+    warnOnce(SHRUNK);
+    this.enqueue(lane, smaller);
+  }
+
+  /** Waits for room, and counts a record as dropped when none comes. */
+  private put(lane: Lane, kind: Kind, entry: string | Buffer, length: number): boolean {
+    const { queue } = lane;
+    if (!queue.hasRoom(length)) {
+      this.thread.waitSync((other) => other === lane && !queue.hasRoom(length));
+      if (!queue.hasRoom(length)) {
+        if (lane.dropped++ === 0) this.thread.warn(lane);
+        return false;
+      }
+    }
+    queue.put(kind, entry, length);
+    if ((this.bytesSinceWake += length) >= WAKE_BYTES) {
+      this.bytesSinceWake = 0;
+      this.thread.wake();
+    }
+    return true;
+  }
+
+  /** A worker thread can be terminated with no notice, most often just after it has finished a job. */
+  private afterTopLevel(): void {
+    if (isExiting()) return this.thread.waitSync(hasUnsettled);
+    if (isMainThread) return;
+    const began = elapsed();
+    const earned = (began - this.workerWaitedAt) * WORKER_WAITS.share;
+    const allowed = Math.min(WORKER_WAITS.atOnce, this.workerWaitLeft + earned);
+    // Less would buy no round trip.
+    if (allowed < 20) return;
+    this.thread.waitSync(hasUnsettled, allowed);
+    this.workerWaitedAt = elapsed();
+    this.workerWaitLeft = allowed - (this.workerWaitedAt - began);
+  }
+
+  private reportLoss(): void {
+    const losses = this.thread.lanes.flatMap((lane) => {
+      const count = lane.queue.state === 'declined' ? 0 : lane.dropped + lane.queue.undelivered;
+      if (count === 0) return [];
+      this.thread.warn(lane);
+      return `${count} ${lane === this.traces ? 'span' : 'log record'}${count === 1 ? '' : 's'}`;
+    });
+    const loss = losses.join(' and ');
+    if (loss === '' || loss === this.reportedLoss) return;
+    writeStderr(`callsight: ${loss} not delivered over OTLP${this.reportedLoss ? ', in all' : ''}.\n`);
+    this.reportedLoss = loss;
+  }
+}

@@ -1,0 +1,130 @@
+// Why a request failed, in words that say what to change. They never quote the backend or an error's message,
+// either of which can repeat a header.
+import type { Endpoint } from './endpoint.js';
+
+export interface Problem {
+  /**
+   * `unreachable`, `busy` and `timeout` may pass. `absent` is a backend with no route for the signal.
+   * `too-large` may go in smaller requests. `refused` is final.
+   */
+  kind: 'unreachable' | 'busy' | 'timeout' | 'absent' | 'too-large' | 'refused';
+  cause: string;
+  /** Milliseconds that the backend asked for, before the next try. */
+  retryAfter?: number;
+}
+
+const USE_GRPC = 'use the HTTP port (usually 4318), or set OTEL_EXPORTER_OTLP_PROTOCOL=grpc';
+const CHECK_HEADERS = 'check the credentials in OTEL_EXPORTER_OTLP_HEADERS';
+
+const TIMEOUT: Problem = {
+  kind: 'timeout',
+  cause: 'the request timed out. The backend hangs or is too slow for OTEL_EXPORTER_OTLP_TIMEOUT',
+};
+export const WEB_PAGE: Problem = {
+  kind: 'refused',
+  cause: 'it answers with a web page. Is this the port of a user interface? OTLP/HTTP is usually on 4318',
+};
+
+/** The first that matches an error's code and message applies. */
+const CONNECTION_PROBLEMS: [RegExp, Problem['kind'], string][] = [
+  [/ECONNREFUSED/, 'unreachable', 'the connection was refused. Is the backend running, and on that port?'],
+  [/ENOTFOUND|EAI_AGAIN|Name resolution failed/, 'unreachable', 'the host name was not found'],
+  [/ENETUNREACH|EHOSTUNREACH|ETIMEDOUT/, 'unreachable', 'the host cannot be reached'],
+  [
+    /WRONG_VERSION_NUMBER|wrong version number|packet length/i,
+    'refused',
+    'it does not speak TLS. Use http://',
+  ],
+  [
+    /CERTIFICATE_REQUIRED|alert (bad )?certificate/i,
+    'refused',
+    'its TLS needs a client certificate. Set OTEL_EXPORTER_OTLP_CLIENT_CERTIFICATE and _CLIENT_KEY',
+  ],
+  [
+    /CERT|UNABLE_TO_VERIFY|certificate/,
+    'refused',
+    'its TLS certificate is not trusted. Check the host name, or set OTEL_EXPORTER_OTLP_CERTIFICATE',
+  ],
+  [/EPROTO|ERR_SSL|ERR_TLS/, 'refused', 'the TLS handshake failed'],
+  [/HPE_/, 'refused', `it does not speak HTTP/1. If this is the gRPC port, ${USE_GRPC}`],
+  [
+    /ERR_INVALID_CHAR|ERR_INVALID_HTTP_TOKEN|^ Metadata/,
+    'refused',
+    'OTEL_EXPORTER_OTLP_HEADERS has a character that no header can hold',
+  ],
+];
+
+/** The line that tells a user of a problem. */
+export function describeProblem({ signal, shown }: Endpoint, cause: string): string {
+  return `cannot send ${signal} to ${shown}: ${cause}${cause.endsWith('?') ? '' : '.'}`;
+}
+
+/** `error` is what a stock transport reported. It reports none for a status that can be retried. */
+export function explainFailure(endpoint: Endpoint, error: unknown, retryAfter?: number): Problem {
+  if (!error) {
+    return {
+      kind: 'busy',
+      cause: 'it answers 429, 502, 503 or 504, so it is overloaded or down',
+      retryAfter,
+    };
+  }
+  const { code = '', message = '' } = error as { code?: string | number; message?: string };
+  const isGrpc = endpoint.protocol === 'grpc';
+  if (typeof code === 'number' && !isGrpc) return explainHttpStatus(endpoint, code);
+  const known = CONNECTION_PROBLEMS.find(([pattern]) => pattern.test(`${code} ${message}`));
+  if (known) return { kind: known[1], cause: known[2] };
+  if (typeof code === 'number') return explainGrpcStatus(code, message);
+  if (message === 'Request timed out') return TIMEOUT;
+  if (code === 'ECONNRESET' || code === 'EPIPE') {
+    const cause = `it closed the connection. If it expects TLS, use https://; if this is the gRPC port, ${USE_GRPC}`;
+    return { kind: 'unreachable', cause };
+  }
+  return { kind: 'refused', cause: `the request failed${code ? ` (${code})` : ''}` };
+}
+
+function explainHttpStatus({ signal, isSpecific }: Endpoint, status: number): Problem {
+  const answer = (kind: Problem['kind'], advice: string): Problem => ({
+    kind,
+    cause: `it answers ${status}. ${advice}`,
+  });
+  if (status === 404 || status === 405) {
+    const rule = isSpecific
+      ? `OTEL_EXPORTER_OTLP_${signal.toUpperCase()}_ENDPOINT takes the whole URL, usually with /v1/${signal}`
+      : `OTEL_EXPORTER_OTLP_ENDPOINT takes the base URL of an OTLP port, to which /v1/${signal} is added`;
+    return answer('absent', `The path is not found: ${rule}`);
+  }
+  if (status === 401 || status === 403) return answer('refused', `It is not authorized: ${CHECK_HEADERS}`);
+  if (status === 413) return answer('too-large', 'The request is too large for it');
+  if (status === 415)
+    return answer('refused', 'Try another OTEL_EXPORTER_OTLP_PROTOCOL, such as http/protobuf');
+  if (status < 400) return answer('refused', 'Give the URL that it redirects to');
+  if (status === 400) return answer('refused', 'It may expect https://, or another protocol');
+  return answer('refused', 'Its own log should say why');
+}
+
+function explainGrpcStatus(status: number, message: string): Problem {
+  const useHttp = 'If this is the HTTP port, use the gRPC port (usually 4317), or the protocol http/protobuf';
+  switch (status) {
+    case 4:
+      return TIMEOUT;
+    case 7:
+    case 16:
+      return { kind: 'refused', cause: `it is not authorized (gRPC status ${status}): ${CHECK_HEADERS}` };
+    case 8:
+      return /larger than/.test(message)
+        ? { kind: 'too-large', cause: 'the request is too large for it' }
+        : { kind: 'busy', cause: 'it is overloaded (RESOURCE_EXHAUSTED)' };
+    case 12:
+      return { kind: 'absent', cause: 'it has no OTLP service for them (UNIMPLEMENTED)' };
+    case 14:
+      return /No connection established|Protocol error/.test(message)
+        ? { kind: 'unreachable', cause: `no gRPC connection could be made. ${useHttp}` }
+        : { kind: 'busy', cause: 'it is overloaded or down (UNAVAILABLE)' };
+    default:
+      // CANCELLED, ABORTED, OUT_OF_RANGE and DATA_LOSS are the others that OTLP retries.
+      return {
+        kind: [1, 10, 11, 15].includes(status) ? 'busy' : 'refused',
+        cause: `it answers gRPC status ${status}`,
+      };
+  }
+}

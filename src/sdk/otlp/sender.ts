@@ -1,0 +1,153 @@
+// Runs in the sending thread: empties one signal's queue into its backend.
+import { performance } from 'node:perf_hooks';
+import { setTimeout } from 'node:timers/promises';
+import { deserialize } from 'node:v8';
+import { Counter } from './counter.js';
+import { deliver, type DeliveryHooks } from './deliver.js';
+import type { Endpoint, Signal } from './endpoint.js';
+import { Exporter, type Exportable } from './exporter.js';
+import { PACKINGS, type PackedScope, type Resource } from './packing.js';
+import type { Problem } from './problem.js';
+import { KIND, Queue } from './queue.js';
+
+const MOST_REQUESTS = 4;
+/** Of queued bytes. A request in JSON is about three times as long. */
+const BATCH_BYTES = 2 ** 20;
+
+export interface Route {
+  endpoint: Endpoint;
+  queue: SharedArrayBuffer;
+  /** Counts the requests that the backend has accepted, for either signal. */
+  accepted: SharedArrayBuffer;
+}
+
+/** What the program's thread is told. A problem with no `cause` is over; one that `matters` earns a warning. */
+export type News = { signal: Signal; cause: string | undefined; matters: boolean } | 'shrunk';
+
+export interface SenderLinks {
+  /** Milliseconds without an accepted request, after which the backend counts as stalled. */
+  stallAfter: number;
+  /** Raised by the program's thread when it is waiting. */
+  hurry: Counter;
+  /** Raised here when a queue has more room, or fewer unsettled records. */
+  progress: Counter;
+  tell(news: News): void;
+}
+
+export class Sender implements DeliveryHooks {
+  private readonly exporter: Exporter;
+  private readonly queue: Queue;
+  private readonly accepted: Counter;
+  private resource: Resource = { attributes: {} };
+  private requests = 0;
+  /** Resolves when every batch so far is settled. */
+  private earlierBatches: Promise<void> = Promise.resolve();
+  private waitingSince = 0;
+  private cause: string | undefined;
+  private hasMattered = false;
+
+  constructor(
+    route: Route,
+    private readonly links: SenderLinks,
+  ) {
+    this.exporter = new Exporter(route.endpoint);
+    this.queue = new Queue(route.queue);
+    this.accepted = new Counter(route.accepted);
+    // Loads the exporter now, so that the time is not held against the backend.
+    this.exporter.encode([]);
+  }
+
+  /** Starts requests for what is queued, provided that there are at least `leastBytes` of it. */
+  send(leastBytes = 1): void {
+    const { queue, links } = this;
+    if (this.requests > 0 && performance.now() - this.waitingSince >= links.stallAfter) this.stall();
+    // A backend in trouble gets one request at a time.
+    while (queue.usedBytes >= leastBytes && this.requests < (this.cause ? 1 : MOST_REQUESTS)) {
+      const records = this.takeBatch();
+      if (records.length > 0) this.settleInTurn(records.length, this.sendBatch(records));
+      links.progress.raise();
+    }
+  }
+
+  async beforeRetry({ cause, retryAfter }: Problem, pause: number): Promise<boolean> {
+    this.note(cause, false);
+    const { hurry } = this.links;
+    const least = retryAfter === undefined ? Math.min(pause, 50) : pause;
+    const seen = hurry.value;
+    await setTimeout(least);
+    if (pause > least) await hurry.wait(seen, pause - least);
+    return true;
+  }
+
+  settled({ count, lost, accepted, problem }: Parameters<DeliveryHooks['settled']>[0]): void {
+    const { signal, isSpecific } = this.exporter.endpoint;
+    // Jaeger stores no logs.
+    if (problem?.kind === 'absent' && signal === 'logs' && !isSpecific) this.queue.state = 'declined';
+    const isDeclined = this.queue.state === 'declined';
+    if (!isDeclined) this.note(problem?.cause, problem !== undefined);
+    if (accepted) {
+      if (!isDeclined) this.queue.state = 'flowing';
+      this.waitingSince = performance.now();
+      this.accepted.raise();
+    }
+    this.queue.countDelivered(count - lost);
+  }
+
+  shrunk(): void {
+    this.links.tell('shrunk');
+  }
+
+  private settleInTurn(count: number, sent: Promise<void>): void {
+    this.earlierBatches = Promise.all([this.earlierBatches, sent]).then(() => {
+      this.queue.settle(count);
+      this.links.progress.raise();
+    });
+  }
+
+  private async sendBatch(records: Exportable[]): Promise<void> {
+    if (this.queue.state === 'declined') return;
+    if (this.requests++ === 0 && !this.cause) this.waitingSince = performance.now();
+    await deliver(this.exporter, records, this);
+    if (--this.requests === 0 && this.queue.usedBytes === 0) this.rest();
+    this.send(this.requests === 0 ? 1 : BATCH_BYTES / 4);
+  }
+
+  /** With nothing left to send, the next request starts afresh. */
+  private rest(): void {
+    if (this.queue.state === 'stalled') this.queue.state = 'flowing';
+    this.cause = undefined;
+  }
+
+  private stall(): void {
+    if (this.queue.state !== 'flowing') return;
+    this.note(this.cause, true);
+    this.queue.state = 'stalled';
+  }
+
+  /** Tells only what is new, so that messages do not pile up for a thread that is not reading them. */
+  private note(cause: string | undefined, matters: boolean): void {
+    const isNews = !this.hasMattered && (matters || cause !== this.cause);
+    if (isNews) this.links.tell({ signal: this.exporter.endpoint.signal, cause, matters });
+    this.cause = cause;
+    this.hasMattered ||= matters;
+  }
+
+  private takeBatch(): Exportable[] {
+    const records: Exportable[] = [];
+    // The serializers group records by the identity of their scope.
+    const scopes = new Map<string, Exportable['instrumentationScope']>();
+    const origin = (packed: PackedScope) => {
+      const key = typeof packed === 'string' ? packed : JSON.stringify(packed);
+      if (!scopes.has(key)) scopes.set(key, typeof packed === 'string' ? { name: packed } : packed);
+      return { resource: this.resource, instrumentationScope: scopes.get(key)! };
+    };
+    const packing = PACKINGS[this.exporter.endpoint.signal];
+    this.queue.take(BATCH_BYTES, (kind, bytes) => {
+      const entry: unknown =
+        kind === KIND.json ? JSON.parse(bytes.toString()) : deserialize(Buffer.from(bytes));
+      if (kind === KIND.resource) this.resource = entry as Resource;
+      else records.push(packing.unpack(entry, origin));
+    });
+    return records;
+  }
+}
