@@ -1,0 +1,220 @@
+// One run of a rewritten function. Its code calls the public methods, of which only `leave` ends anything.
+import { recordVariables } from '../../calls/entries.js';
+import { endReturned, endThrown, startCall } from '../../calls/lifecycle.js';
+import type { CallPlace, RecordedCall } from '../../calls/recorded-call.js';
+import { currentPlace, runAt, setPlace } from '../../runtime/place.js';
+import { isRecording } from '../../runtime/switch.js';
+import { timeOf } from './budget.js';
+import { IdleFrame } from './idle-frame.js';
+import type { RewrittenSite } from './rewritten-site.js';
+import { hasStackRoom } from './stack-room.js';
+import { countSkipped } from './tallies.js';
+import { Variables } from './variables.js';
+
+/** Capped calls that wait are kept, so that one that never ends can be shown. Past this, the oldest is counted. */
+const MOST_WAITING = 10_000;
+
+export const activations = {
+  /** The innermost one whose code is on the stack. */
+  running: undefined as Activation | undefined,
+  /** It has just paused to iterate, so a generator that starts now is its child. */
+  delegating: undefined as Activation | undefined,
+  /** Capped, and at an `await` or a `yield` at least once. */
+  waiting: new Set<Activation>(),
+};
+
+export class Activation extends IdleFrame {
+  /** Undefined while the cap leaves the call out. */
+  call: RecordedCall | undefined;
+  variables: Variables | undefined;
+  /** A `traced` wrapper started the call, and ends it. */
+  private adopted = false;
+  private finished = false;
+  private isRunning = false;
+  /** An async function past its first `await` has no caller on the stack whose place it must restore. */
+  private detached = false;
+  private waits = false;
+  private recordedStart = 0;
+  /** While it runs: what was running before, how many run now, and the place to go back to. */
+  below: Activation | undefined;
+  depth = 0;
+  private outer: CallPlace | undefined;
+
+  /** `origin` is the place of the nearest recorded caller, and `caller` a capped one that is nearer. */
+  constructor(
+    readonly site: RewrittenSite,
+    private readonly values: unknown[],
+    private readonly startedAt: number,
+    private origin: CallPlace | undefined,
+    private caller: Activation | undefined,
+  ) {
+    super();
+  }
+
+  /** Whether code at `place` runs directly in this call, which the cap has left out so far. */
+  isCappedAt(place: CallPlace | undefined): boolean {
+    return this.call === undefined && !this.finished && this.outer === place;
+  }
+
+  /** Whether no more than `most` capped calls stand between this one and a recorded one. */
+  isNearRecorded(most: number): boolean {
+    const { caller } = this;
+    return !caller || caller.call !== undefined || (most > 0 && caller.isNearRecorded(most - 1));
+  }
+
+  adopt(call: RecordedCall): void {
+    call.awaitingBody = false;
+    this.adopted = true;
+    this.call = call;
+  }
+
+  /** Records the call from its start. With `withCallers`, so are the capped calls that led to it. */
+  recordNow(withCallers: boolean): void {
+    if (withCallers) this.caller?.recordLate();
+    this.start(undefined);
+  }
+
+  /** For a capped call that turns out to matter. Its arguments are seen as they are now. */
+  recordLate(): void {
+    const chain: Activation[] = [];
+    for (let next = this.ifCapped(); next; next = next.caller?.ifCapped()) chain.push(next);
+    for (const activation of chain.reverse()) {
+      const time = Math.max(timeOf(activation.startedAt), (activation.caller?.recordedStart ?? 0) + 1);
+      activation.recordedStart = time;
+      activation.start({ time });
+      if (activation.isRunning && activation.call) {
+        const { below, caller } = activation;
+        if (below?.call && below === caller) activation.outer = below.call.place;
+        if (activation === activations.running) setPlace(activation.call.place);
+      }
+    }
+  }
+
+  begin(place: CallPlace | undefined): this {
+    const { call, site } = this;
+    if (call && site.followed) this.variables = new Variables(call, site.followed);
+    this.run(place);
+    return this;
+  }
+
+  override result<T>(value?: T): T | undefined {
+    return (this.value = value);
+  }
+
+  built(instance: unknown): void {
+    if (!this.threw && Object(this.value) !== this.value) this.value = instance;
+  }
+
+  override pause<T>(value?: T): T | undefined {
+    if (!this.isRunning) return value;
+    if (!this.call && !this.waits) this.keepWaiting();
+    this.stop();
+    return value;
+  }
+
+  override delegate<T>(iterable?: T): T | undefined {
+    this.pause();
+    activations.delegating = this;
+    return iterable;
+  }
+
+  override yields<T>(value: T, line: number): T {
+    const { call, variables } = this;
+    if (call && !call.ended && !this.adopted && isRecording()) {
+      if (variables) variables.yielded(value, line);
+      else
+        recordVariables(
+          { names: ['yield'], values: [value] },
+          { file: call.site.position.file, line },
+          call.place,
+        );
+    }
+    this.pause();
+    return value;
+  }
+
+  /** After an `await` or a `yield`. */
+  override resume<T>(value?: T): T | undefined {
+    this.detached = this.site.kind === 'async';
+    this.recover();
+    return value;
+  }
+
+  /** Where the function may or may not have been paused. */
+  override recover(): void {
+    if (!this.isRunning) this.run(currentPlace() as CallPlace | undefined);
+  }
+
+  override pauseOnDispose(): Disposable {
+    return { [Symbol.dispose]: () => this.pause() };
+  }
+
+  override recoverOnDispose(): Disposable {
+    return { [Symbol.dispose]: () => this.recover() };
+  }
+
+  override leave(): void {
+    // On a full stack, the calls above this one could not even leave.
+    for (
+      let top = activations.running;
+      this.isRunning && top !== this && top?.threw && top.isRunning;
+      top = activations.running
+    )
+      top.leave();
+    if (this.threw && !this.call && hasStackRoom(this.depth)) this.recordLate();
+    const { call } = this;
+    if (!call) this.count();
+    else if (!this.adopted) (this.threw ? endThrown : endReturned)(call, this.value);
+    if (this.isRunning) this.stop();
+    this.finished = true;
+    this.caller = this.origin = activations.delegating = undefined;
+  }
+
+  /** Settles it as one of the calls that the cap left out. */
+  count(): void {
+    if (this.finished) return;
+    countSkipped(this.site, this.nearestPlace());
+    this.finished = true;
+    if (this.waits) activations.waiting.delete(this);
+  }
+
+  private ifCapped(): Activation | undefined {
+    return this.call || this.finished ? undefined : this;
+  }
+
+  private nearestPlace(): CallPlace | undefined {
+    return this.caller?.call?.place ?? this.origin;
+  }
+
+  private start(options: { time: number } | undefined): void {
+    const { site } = this;
+    const { names, values } = site.nameArguments(this.values);
+    this.call = runAt(this.nearestPlace(), () => startCall(site, names, values, options));
+    if (this.waits) activations.waiting.delete(this);
+  }
+
+  private keepWaiting(): void {
+    const { waiting } = activations;
+    this.waits = true;
+    if (waiting.add(this).size <= MOST_WAITING) return;
+    for (const oldest of [...waiting].slice(0, MOST_WAITING / 10)) oldest.count();
+  }
+
+  private run(place: CallPlace | undefined): void {
+    const below = (this.below = activations.running);
+    this.depth = below ? below.depth + 1 : 0;
+    this.outer = place;
+    if (this.call && this.call.place !== place) setPlace(this.call.place);
+    this.isRunning = true;
+    activations.running = this;
+    activations.delegating = undefined;
+  }
+
+  private stop(): void {
+    const { below } = this;
+    if (this.call && !this.detached) setPlace(this.outer);
+    this.isRunning = false;
+    this.below = undefined;
+    activations.running = below;
+  }
+}

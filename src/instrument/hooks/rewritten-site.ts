@@ -1,0 +1,67 @@
+import { types } from 'node:util';
+import type { Frame } from '../../calls/frames.js';
+import type { Named, RecordedCall } from '../../calls/recorded-call.js';
+import { Site } from '../../calls/site.js';
+import { Budget } from './budget.js';
+import { type Description, type Followed, type FunctionKind, REWRITTEN_MARK } from './protocol.js';
+import type { Tally } from './tallies.js';
+
+/** What is fixed about a rewritten function. */
+export class RewrittenSite extends Site {
+  readonly kind: FunctionKind;
+  readonly isGenerator: boolean;
+  readonly followed: Followed | undefined;
+  readonly budget: Budget | undefined;
+  /** The tally that its last capped call went to. */
+  tally: Tally | undefined;
+  private readonly wrappedBy = new WeakMap<Site, boolean>();
+
+  /** `frame` is one of the function's own. A later compiler may have moved it, so the rewriter cannot say where. */
+  constructor(
+    private readonly description: Description,
+    frame: Frame | undefined,
+  ) {
+    const key = frame && functionKey(frame);
+    super(
+      description.name,
+      { file: description.file, line: description.line },
+      (other) => functionKey(other) === key,
+    );
+    this.kind = description.kind;
+    this.isGenerator = this.kind === 'generator' || this.kind === 'asyncGenerator';
+    this.followed = description.followed;
+    this.budget = description.uncapped ? undefined : new Budget();
+  }
+
+  /** `values` holds the parameters, and after them the `arguments` object if the function reads it. */
+  nameArguments(values: unknown[]): Named {
+    const { parameters, extraFrom } = this.description;
+    const all = values[parameters.length];
+    if (extraFrom === undefined || !types.isArgumentsObject(all)) return { names: parameters, values };
+    const extra = Object.keys(all).filter((key) => Number(key) >= extraFrom);
+    return {
+      names: [...parameters, ...extra],
+      values: [
+        ...values.slice(0, -1),
+        ...extra.map((key): unknown => Object.getOwnPropertyDescriptor(all, key)!.value),
+      ],
+    };
+  }
+
+  /** Whether `call` was started by a `traced` wrapper around this very function. */
+  isBodyOf({ site }: RecordedCall): boolean {
+    let isBody = this.wrappedBy.get(site);
+    if (isBody === undefined) {
+      const text = site.wraps ? Function.prototype.toString.call(site.wraps) : '';
+      const isClass = /^class\b(?!\s*\()/.test(text);
+      isBody = isClass === (this.kind === 'constructor') && text.includes(this.description[REWRITTEN_MARK]);
+      this.wrappedBy.set(site, isBody);
+    }
+    return isBody;
+  }
+}
+
+/** A module that is imported again with another query is the same code. */
+function functionKey(frame: Frame): string {
+  return `${frame.getEnclosingLineNumber()}:${frame.getEnclosingColumnNumber()}:${frame.getFileName()?.split('?')[0]}`;
+}

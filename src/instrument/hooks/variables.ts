@@ -1,0 +1,94 @@
+// For `--vars`: compares the variables of one call with what they were at the step before.
+import { currentEncoder } from '../../runtime/encoder.js';
+import { recordEncodedVariables, recordSkipped } from '../../calls/entries.js';
+import type { RecordedCall } from '../../calls/recorded-call.js';
+import type { Encoded } from '../../model/value.js';
+import { now } from '../../runtime/clock.js';
+import { guarded } from '../../runtime/guard.js';
+import { isRecording } from '../../runtime/switch.js';
+import type { Followed, Step } from './protocol.js';
+import { type Change, type Entry, Loops } from './rounds.js';
+
+/** After this many rounds in one call, a loop looks into an object only when it is assigned, and at its end. */
+const THOROUGH_ROUNDS = 10_000;
+const YIELD_SLOT = -1;
+
+interface Seen {
+  value: unknown;
+  encoded: Encoded;
+}
+
+const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
+
+export class Variables {
+  /** By slot. */
+  private readonly seen = new Map<number, Seen>();
+  private readonly loops = new Loops((entry) => this.record(entry));
+  private rounds = 0;
+
+  constructor(
+    private readonly call: RecordedCall,
+    private readonly followed: Followed,
+  ) {
+    call.onEnd(() => this.loops.leaveTo(0));
+  }
+
+  /** Rewritten code calls this, with the values of the step's slots. */
+  step(index: number, values: unknown[]): void {
+    if (this.call.ended || !isRecording()) return;
+    guarded('follow variables', () => {
+      const step = this.followed.steps[index]!;
+      const depth = step.depth ?? 0;
+      if (step.role === 'round') {
+        this.rounds++;
+        this.loops.beginRound(index, depth);
+      } else this.loops.leaveTo(depth);
+      const changes = this.compare(step, values);
+      if (changes.length > 0 && step.role !== 'baseline')
+        this.loops.add({ time: now(), line: step.line, changes });
+    });
+  }
+
+  /** What a generator yields belongs to the round that it is in. */
+  yielded(value: unknown, line: number): void {
+    guarded('record a yield', () => {
+      const encoded = currentEncoder().value(value, this.call.secrets);
+      this.loops.add({ time: now(), line, changes: [{ slot: YIELD_SLOT, encoded }] });
+    });
+  }
+
+  private compare({ slots, declared = 0, assigned = 0, depth }: Step, values: unknown[]): Change[] {
+    const { secrets, site } = this.call;
+    const isThorough = depth === undefined || this.rounds <= THOROUGH_ROUNDS;
+    const changes: Change[] = [];
+    for (let index = 0; index < slots.length; index++) {
+      const slot = slots[index]!;
+      const value = values[index];
+      const before = this.seen.get(slot);
+      const isSame = before !== undefined && Object.is(before.value, value);
+      const isDeclared = index < declared;
+      if (isSame && !isDeclared && !(isObject(value) && (isThorough || index < assigned))) continue;
+      const name = this.followed.names[slot]!;
+      if (site.skip.includes(name)) continue;
+      const encoded = currentEncoder().value(value, secrets, name);
+      this.seen.set(slot, { value, encoded });
+      // Two secrets look alike, yet differ. A `var` whose declaration was passed over has not changed.
+      const differs = before
+        ? encoded !== before.encoded || (!isSame && !isObject(value))
+        : value !== undefined;
+      if (isDeclared || differs) changes.push({ slot, encoded });
+    }
+    return changes;
+  }
+
+  private record(entry: Entry): void {
+    const { place, site } = this.call;
+    if (!('changes' in entry))
+      return recordSkipped({ what: 'rounds', count: entry.skippedRounds }, place, entry.time);
+    const names = entry.changes.map(({ slot }) =>
+      slot === YIELD_SLOT ? 'yield' : this.followed.names[slot]!,
+    );
+    const encoded = entry.changes.map((change) => change.encoded);
+    recordEncodedVariables(names, encoded, { file: site.position.file, line: entry.line }, place, entry.time);
+  }
+}

@@ -1,0 +1,96 @@
+// Rewrites one function in place. Its parameters, and so its `length` and `arguments`, stay as they are.
+import { type Description, type FunctionKind, HOOKS_GLOBAL, type REWRITTEN_MARK } from '../hooks/protocol.js';
+import { canCancelReturn, markControlFlow, markResult } from './control-flow.js';
+import { keepHoisting } from './hoisting.js';
+import { LAYER, type Range } from './insertions.js';
+import { followVariables } from './steps.js';
+import { type AnyFunction, isNamed, ownPaths, parameterNames, parametersOf, type Path } from './syntax.js';
+import type { FrameMethod, Target, Unit } from './target.js';
+
+export type Identity = Pick<Description, typeof REWRITTEN_MARK | 'name' | 'file' | 'line'>;
+
+/** Above an uncaught error Node prints the line of the last `throw`, unless that line holds this text. */
+const HIDE_RETHROW = '/*node-do-not-add-exception-line*/';
+
+const MARKER = /^trace(Arguments|Variables|Return)$/;
+
+/** False when the function has to be left alone. */
+export function rewriteFunction(
+  unit: Unit,
+  path: Path<AnyFunction>,
+  identity: Identity,
+  follow: boolean,
+): boolean {
+  const body = path.node.body!;
+  const own = ownPaths(body);
+  // Inside `with`, the user's object would be asked for the frame's variable.
+  if (own.some(({ node }) => node.type === 'WithStatement')) return false;
+  const used = new Set<FrameMethod>();
+  const target: Target = {
+    ...unit,
+    path,
+    own,
+    kind: kindOf(path),
+    use: (method) => (used.add(method), method),
+  };
+  const { frame } = unit;
+
+  markControlFlow(target);
+  const isBlock = body.type === 'BlockStatement';
+  if (!isBlock) markResult(target, body);
+  const hoisted = keepHoisting(target);
+  const variables = follow ? followVariables(target) : undefined;
+  const fallsOff = canCancelReturn(target) ? `;${frame}.${target.use('result')}()` : '';
+  const parameters = parameterNames(path.node);
+  const extraFrom = firstExtraArgument(target);
+  const uncapped = own.some(({ node }) => node.type === 'Identifier' && MARKER.test(node.name)) || undefined;
+  const description = {
+    ...identity,
+    kind: target.kind,
+    parameters,
+    extraFrom,
+    uncapped,
+    followed: variables?.followed,
+  };
+  const values = extraFrom === undefined ? parameters : [...parameters, 'arguments'];
+
+  // The empty `catch` blocks are for a full stack, where even calling a hook throws.
+  const before =
+    `let ${frame};try{${frame}=typeof ${HOOKS_GLOBAL}=="object"&&` +
+    `${HOOKS_GLOBAL}.enter(${quote(description)},[${values.join()}])}catch{}` +
+    `${frame}||={${[...used].map((method) => `${method}(v){return v}`).join()}};` +
+    `try{${hoisted}${variables?.first ?? ''}`;
+  const built = target.kind === 'constructor' ? `try{${frame}.built?.(this)}catch{}` : '';
+  const after =
+    `${fallsOff}}catch(${frame}Error){${frame}.threw=true;${frame}.value=${frame}Error;` +
+    `throw ${frame}Error${HIDE_RETHROW}}finally{${variables?.last ?? ''}${built}try{${frame}.leave?.()}catch{}}`;
+  if (isBlock) unit.insertions.wrap(afterDirectives(body), LAYER.body, `;${before}`, after);
+  else unit.insertions.wrap(body, LAYER.body, `{${before}return`, `${after}}`);
+  return true;
+}
+
+function kindOf({ node, parent }: Path<AnyFunction>): FunctionKind {
+  if (node.generator) return node.async ? 'asyncGenerator' : 'generator';
+  if (node.async) return 'async';
+  return parent?.node.type === 'MethodDefinition' && parent.node.kind === 'constructor'
+    ? 'constructor'
+    : 'plain';
+}
+
+function firstExtraArgument({ path: { node: fn }, own }: Target): number | undefined {
+  if (fn.type === 'ArrowFunctionExpression' || fn.params.at(-1)?.type === 'RestElement') return undefined;
+  return own.some(({ node }) => isNamed(node, 'arguments')) ? parametersOf(fn).length : undefined;
+}
+
+function afterDirectives(body: Extract<AnyFunction['body'], { type: 'BlockStatement' }>): Range {
+  const last = body.body.findLast(
+    (node) => node.type === 'ExpressionStatement' && typeof node.directive === 'string',
+  );
+  return { start: last?.end ?? body.start + 1, end: body.end - 1 };
+}
+
+/** A string literal of the JSON, on one line, that can also stand inside a `<script>` element. */
+function quote(description: Description): string {
+  const json = JSON.stringify(description).replace(/[\\']/g, '\\$&');
+  return `'${json.replace(/[<\u2028\u2029]/g, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`)}'`;
+}

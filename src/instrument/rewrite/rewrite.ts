@@ -1,0 +1,121 @@
+// Turns a file's source into source that records its calls. See docs/rewriting.md.
+import { createHash } from 'node:crypto';
+import type { SourceMap } from 'magic-string';
+import type { Node } from 'oxc-parser';
+import { nameMatcher } from '../../settings/patterns.js';
+import { HOOKS_GLOBAL, REWRITTEN_MARK } from '../hooks/protocol.js';
+import { exemptOffsets, exemptsFile } from './exemptions.js';
+import { rewriteFunction } from './function-body.js';
+import { Insertions } from './insertions.js';
+import { nameOf } from './names.js';
+import { languageOf, parse } from './parse.js';
+import { type AnyFunction, childrenOf, isFunction, type Path, statementsOf } from './syntax.js';
+import type { Unit } from './target.js';
+
+export interface RewriteOptions {
+  /** An absolute path. Its extension says whether the source is TypeScript, whose types stay in place. */
+  file: string;
+  format: 'module' | 'commonjs';
+  /** Patterns for the functions whose variables are followed. */
+  vars: readonly string[];
+  /**
+   * For compiled output. Lines count from 1 and columns from 0. A function without an original position is the
+   * compiler's own, and is left alone.
+   */
+  originalPosition?: (line: number, column: number) => { file: string; line: number } | undefined;
+}
+
+export interface Rewritten {
+  /** Every line has kept its number. */
+  code: string;
+  /** How many functions now record. */
+  functions: number;
+  /** How many of them have their variables followed. */
+  followed: number;
+  /** From `code` to the source that was given. */
+  map(): SourceMap;
+}
+
+/** Throws on a syntax error. The result depends on the arguments alone. */
+export function rewrite(source: string, { file, format, vars, originalPosition }: RewriteOptions): Rewritten {
+  const { program, comments, locate } = parse(source, file, { lang: languageOf(file), sourceType: format });
+  const positionAt = (offset: number) => {
+    const { line, column } = locate(offset);
+    return originalPosition ? originalPosition(line, column) : { file, line };
+  };
+  const insertions = new Insertions(source);
+  const frame = unusedName(source);
+  const follows = variablesMatcher(vars);
+  const fileMarker = createHash('sha256').update(file).update(source).digest('hex').slice(0, 8);
+  let functions = 0;
+  let followed = 0;
+  for (const path of exemptsFile(comments)
+    ? []
+    : findFunctions(program, source, exemptOffsets(source, comments))) {
+    const position = positionAt(headOf(path).start);
+    if (!position) continue;
+    const lineAt = (offset: number): number => positionAt(offset)?.line ?? position.line;
+    const unit: Unit = { source, insertions, frame, lineAt };
+    const name = nameOf(path);
+    const identity = {
+      [REWRITTEN_MARK]: `${fileMarker}x${functions}x`,
+      name,
+      file: position.file,
+      line: position.line,
+    };
+    const follow = follows(name);
+    if (!rewriteFunction(unit, path, identity, follow)) continue;
+    functions++;
+    if (follow) followed++;
+  }
+  return { code: insertions.toCode(), functions, followed, map: () => insertions.toMap(file) };
+}
+
+function findFunctions(program: Node, source: string, exempt: ReadonlySet<number>): Path<AnyFunction>[] {
+  const found: Path<AnyFunction>[] = [];
+  const pending: Path[] = [{ node: program, parent: undefined }];
+  for (let parent = pending.pop(); parent; parent = pending.pop()) {
+    for (const node of childrenOf(parent.node)) {
+      if (exempt.has(node.start) || node.type === 'WithStatement') continue;
+      if (isFunction(node) && node.body) {
+        if (isAsmModule(node.body) || isRewritten(node.body, source)) continue;
+        found.push({ node, parent });
+      }
+      pending.push({ node, parent });
+    }
+  }
+  return found;
+}
+
+/** A method begins at its key: not at its decorators, nor at its parameters. */
+function headOf({ node, parent }: Path<AnyFunction>): Node {
+  const holder = parent!.node;
+  return holder.type === 'MethodDefinition' || (holder.type === 'Property' && holder.method)
+    ? holder.key
+    : node;
+}
+
+function isAsmModule(body: Node): boolean {
+  const first = statementsOf(body)?.[0];
+  return first?.type === 'ExpressionStatement' && first.directive === 'use asm';
+}
+
+/** A program can write the text of one of its functions to a file, and load that. */
+function isRewritten(body: Node, source: string): boolean {
+  const entry = statementsOf(body)?.find(({ type }) => type === 'TryStatement');
+  return entry !== undefined && ENTRY.test(source.slice(entry.start, entry.start + 80));
+}
+
+const ENTRY = new RegExp(`^try\\s*{\\s*[\\w$]+\\s*=\\s*typeof ${HOOKS_GLOBAL}\\b`);
+
+function unusedName(source: string): string {
+  let name = '__cs';
+  while (source.includes(name)) name += '_';
+  return name;
+}
+
+/** `checkout` also stands for `Cart.checkout`. */
+function variablesMatcher(patterns: readonly string[]): (name: string) => boolean {
+  if (patterns.length === 0) return () => false;
+  return nameMatcher(patterns.flatMap((pattern) => [pattern, pattern.replace(/^-?/, '$&*.')]));
+}

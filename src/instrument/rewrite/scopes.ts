@@ -1,0 +1,88 @@
+// Which variables can be read at a point of a function, as its statements are visited in order.
+import type { Node } from 'oxc-parser';
+import {
+  boundNames,
+  isFunction,
+  ownNodes,
+  parameterNames,
+  type Path,
+  statementsOf,
+  unlabel,
+  varNames,
+} from './syntax.js';
+
+export interface Variable {
+  name: string;
+  slot: number;
+  /** Its declaration has been passed, so it can be read. */
+  ready: boolean;
+  /** It is `this`, or belongs to enclosing code, so the text does not tell whether it can be read yet. */
+  outer: boolean;
+}
+
+export class Scopes {
+  /** By slot. */
+  readonly names: string[] = [];
+  private readonly stack: Map<string, Variable>[] = [];
+
+  /** The names hide those of outer scopes at once, and can be read after `declare`. */
+  open(names: readonly string[], outer = false): void {
+    const scope = new Map<string, Variable>();
+    for (const name of new Set(names))
+      scope.set(name, { name, slot: this.names.push(name) - 1, ready: outer, outer });
+    this.stack.push(scope);
+  }
+
+  close(): void {
+    this.stack.pop();
+  }
+
+  declare(names: readonly string[]): void {
+    for (const variable of this.resolve(names)) variable.ready = true;
+  }
+
+  /** One `case` cannot count on the declarations of another. */
+  forgetInnermost(): void {
+    for (const variable of this.stack.at(-1)!.values()) variable.ready = false;
+  }
+
+  readable(names: readonly string[] = this.stack.flatMap((scope) => [...scope.keys()])): Variable[] {
+    return this.resolve(names).filter(({ ready }) => ready);
+  }
+
+  private resolve(names: readonly string[]): Variable[] {
+    return [...new Set(names)].flatMap(
+      (name) => this.stack.findLast((scope) => scope.has(name))?.get(name) ?? [],
+    );
+  }
+}
+
+/** What `let`, `const`, `using`, `class`, `function` and `enum` declare among `statements`. */
+export function lexicalNames(statements: readonly (Node | null)[]): string[] {
+  return statements.flatMap((statement) => {
+    const node =
+      statement?.type === 'ExportNamedDeclaration' ? statement.declaration : statement && unlabel(statement);
+    if (node?.type === 'VariableDeclaration') return node.kind === 'var' ? [] : boundNames(node);
+    return node && /^(Class|Function|TSEnum)Declaration$/.test(node.type) && 'id' in node
+      ? boundNames(node.id)
+      : [];
+  });
+}
+
+const declarations = new WeakMap<Node, Set<string>>();
+
+/** Whether code around a function declares `name`. Reading a global instead could run a getter. */
+export function isDeclaredAround({ parent }: Path, name: string): boolean {
+  if (!parent) return false;
+  let names = declarations.get(parent.node);
+  if (!names) declarations.set(parent.node, (names = new Set(declaredBy(parent.node))));
+  return names.has(name) || isDeclaredAround(parent, name);
+}
+
+function declaredBy(node: Node): string[] {
+  if (isFunction(node)) return [...parameterNames(node), ...varNames(ownNodes(node.body!))];
+  if (node.type === 'Program') return [...lexicalNames(node.body), ...varNames(ownNodes(node))];
+  if (node.type === 'ForStatement') return lexicalNames([node.init]);
+  if (node.type === 'ForInStatement' || node.type === 'ForOfStatement') return lexicalNames([node.left]);
+  return lexicalNames(statementsOf(node) ?? []);
+}

@@ -1,0 +1,35 @@
+import type { FunctionKind } from '../hooks/protocol.js';
+import type { Insertions } from './insertions.js';
+import type { AnyFunction, Path } from './syntax.js';
+
+/** What the passes share about one file. */
+export interface Unit {
+  source: string;
+  insertions: Insertions;
+  /** The local variable that holds a call's frame. The source contains no name that starts with it. */
+  frame: string;
+  /** The line that the user wrote, for an offset in the source. */
+  lineAt(offset: number): number;
+}
+
+/** One function that is being rewritten. */
+export interface Target extends Unit {
+  path: Path<AnyFunction>;
+  kind: FunctionKind;
+  /** The body and all that runs as part of it. */
+  own: Path[];
+  /** Notes that the code calls this method of the frame, and gives its name. */
+  use(method: FrameMethod): string;
+}
+
+/** Each of these returns its first argument, so code that runs without the hooks can stand in for it. */
+export type FrameMethod =
+  | 'result'
+  | 'pause'
+  | 'resume'
+  | 'recover'
+  | 'yields'
+  | 'delegate'
+  | 'pauseOnDispose'
+  | 'recoverOnDispose'
+  | 'rename';
