@@ -41,7 +41,10 @@ function variableLines({ values }: Variables): Piece[][] {
 
 function notePieces(note: Note): Piece[] {
   const source = note.source === undefined ? '' : `[${safeText(note.source)}] `;
-  const pieces = [noteMark(note), piece('plain', source + safeText(note.text))];
+  const pieces = [
+    noteMark(note),
+    piece('plain', note.text ? source + safeText(note.text) : source.trimEnd()),
+  ];
   if (note.kind === 'diagnostic' && note.level !== undefined && note.level !== '1') {
     pieces.push(piece('quiet', ` (level ${safeText(note.level)})`));
   }

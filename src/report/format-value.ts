@@ -5,6 +5,7 @@ import { formatCount } from './wording.js';
 
 // A member that cannot have this many columns is left out, rather than cut to nothing.
 const LEAST_MEMBER_WIDTH = 14;
+const LONGEST_WORD = 30;
 
 /** One inert line in the style of `util.inspect`. With `width`, it is shortened to that many columns. */
 export function formatValue(value: Value, { width }: { width?: number } = {}): string {
@@ -16,6 +17,9 @@ export function fitShape(shape: Shape, width: number): string {
   if (widthOf(shape.text) <= width) return shape.text;
   return shape.group ? fitGroup(shape.group, width) : cut(shape.text, shape.ending ?? '', width);
 }
+
+/** A number or a date says nothing, or something false, when it is cut. */
+const isWord = ({ text, ending, group }: Shape): boolean => !group && !ending && text.length <= LONGEST_WORD;
 
 function cut(text: string, ending: string, width: number): string {
   const start = startOf(text, width - 1 - ending.length);
@@ -36,7 +40,7 @@ function fitGroup(group: Group, width: number): string {
   for (const { label, shape } of group.members) {
     const rest = restAfter(needs.length + 1);
     const need = widthOf(shape.text);
-    const least = Math.min(need, LEAST_MEMBER_WIDTH);
+    const least = isWord(shape) ? need : Math.min(need, LEAST_MEMBER_WIDTH);
     const frame = widthOf(label) + ', '.length;
     if (promised + least + frame + (rest ? rest.length + ', '.length : 0) > room) break;
     room -= frame;

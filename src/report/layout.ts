@@ -7,7 +7,7 @@ export type Paint = (style: Style, text: string) => string;
 
 const POSITION_COLUMN = 72;
 // On a wide terminal, positions stay near enough for the eye to follow a row.
-const FURTHEST_RIGHT_EDGE = 110;
+const FURTHEST_RIGHT_EDGE = 120;
 const GAP = 2;
 const MOST_LEVELS = 40;
 // A row wraps rather than show less of a value than this.
@@ -48,8 +48,8 @@ function fit(row: Row, width: number): Pick<Row, 'pieces' | 'position'> {
   // From the last value to the first, and what one leaves unused goes to those before it.
   const pieces = row.pieces.toReversed().map((piece): Piece => {
     if (!piece.shape) return piece;
-    const text = fitShape(piece.shape, Math.max(LEAST_VALUE_WIDTH, fairShare(needs, room)));
-    needs.pop();
+    const share = Math.max(LEAST_VALUE_WIDTH, fairShare(needs, room));
+    const text = needs.pop()! <= share ? piece.text : fitShape(piece.shape, share);
     room -= widthOf(text);
     return { style: piece.style, text };
   });

@@ -58,7 +58,7 @@ function taggedShape(tag: Tagged, depth: number): Shape | undefined {
     case 'symbol':
       return { text: word(tag.text).replace(/^(?!Symbol\().*/, 'Symbol($&)'), ending: ')' };
     case 'string':
-      return stringShape(typeof tag.text === 'string' ? tag.text : '', amount(tag.more));
+      return stringShape(plain(tag.text), amount(tag.more));
     case 'function': {
       const name = word(tag.name);
       const kind = tag.isClass ? 'class' : name ? 'Function:' : 'Function';
@@ -76,7 +76,7 @@ function taggedShape(tag: Tagged, depth: number): Shape | undefined {
     case 'bytes':
       return bytesShape(tag);
     case 'text':
-      return textShape(word(tag.class), word(tag.text));
+      return textShape(word(tag.class), tag.class === 'String' ? quote(plain(tag.text)) : word(tag.text));
     case 'error': {
       const title = `[${errorTitle(word(tag.class), word(tag.message))}]`;
       const fields = fieldsOf(tag.fields, depth);
@@ -168,5 +168,6 @@ function sized(tag: { class: string; size?: number }): string {
   return typeof tag.size === 'number' ? `${word(tag.class)}(${tag.size})` : word(tag.class);
 }
 
-const word = (text: unknown): string => (typeof text === 'string' ? safeText(text) : '');
+const plain = (text: unknown): string => (typeof text === 'string' ? text : '');
+const word = (text: unknown): string => safeText(plain(text));
 const amount = (count: unknown): number => (typeof count === 'number' && count > 0 ? count : 0);

@@ -1,8 +1,10 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { widthOf } from '../../dist/report/columns.js';
-import { project, runModule, start } from '../support/program.mjs';
+import { project, root, runModule, start } from '../support/program.mjs';
 import { bareRows, PRELUDE } from './outputs.mjs';
 
 const ON = { CALLSIGHT: '1' };
@@ -43,7 +45,7 @@ describe('the console output', { concurrency: 2 }, () => {
       setInterval(() => {}, 1000);
       mock.timers.enable();
       traced(async function main(job) { step(1); await new Promise(() => {}); })('sync');`;
-    const rows = await rowsWhileRunning(source, /step.*\n/);
+    const rows = await rowsWhileRunning(source, /→ 2.*\n/);
     assert.deepEqual(rows.slice(-2), ["main(job='sync')", '├─ step(i=1) → 2']);
   });
 
@@ -77,7 +79,7 @@ describe('the console output', { concurrency: 2 }, () => {
         '└─ → 1',
         'worker() #2 (continued)',
         '└─ → 2',
-      ].map(String),
+      ],
     );
   });
 
@@ -127,6 +129,39 @@ describe('the console output', { concurrency: 2 }, () => {
     );
   });
 
+  test('shows the spans of other code, and a note whose only span is one of those', async () => {
+    const source = `
+      import { trace } from '@opentelemetry/api';
+      rBufRecord('start');
+      trace.getTracer('http').startActiveSpan('GET', (span) => {
+        rBufRecord('inside');
+        traced(function handle() { trace.getActiveSpan().addEvent('retry', { n: 2 }); rBufRecord('once'); })();
+        span.setAttribute('status', 200).end();
+      });`;
+    const { stderr } = await runModule(PRELUDE + source, ON, { link: ['@opentelemetry/api'] });
+    assert.deepEqual(bareRows(stderr), [
+      '» start',
+      'GET { status: 200 }',
+      '├─ » inside',
+      '├─ handle()',
+      '│  ├─ » retry { n: 2 }',
+      '│  ├─ » once',
+      '│  └─ returned',
+      '└─ returned',
+    ]);
+  });
+
+  test('its timer keeps neither the process nor a call alive', async () => {
+    const source = `
+      const { runLater } = require(${JSON.stringify(join(root, 'dist/sdk/outputs/background-timer.js'))});
+      const { runAt } = require(${JSON.stringify(join(root, 'dist/runtime/place.js'))});
+      const place = new WeakRef({});
+      runAt(place.deref(), () => runLater(600_000, () => {}));
+      setImmediate(() => { gc(); console.log(place.deref()); });`;
+    const { status, stdout } = await start(process.execPath, ['--expose-gc', '-e', source]).done;
+    assert.deepEqual([status, stdout], [0, 'undefined\n']);
+  });
+
   test('promise 1: a closed stderr does not harm the program', async () => {
     const { child, done } = launch(`for (let i = 0; i < 3000; i++) step(i); console.log('done');`);
     child.stderr.destroy();
@@ -164,4 +199,12 @@ describe('the console output', { concurrency: 2 }, () => {
       assert.equal(widthOf(plain.stdout.trimEnd()), 70);
     });
   }
+});
+
+test('the example in docs/tree.md prints what the page shows', async () => {
+  const page = readFileSync(join(root, 'docs/tree.md'), 'utf8');
+  const [, source, shown] = /```js\n(.*?)```\s+```\n\$ .*?\n(.*?)```/s.exec(page);
+  const { stderr } = await project({ 'shop.mjs': source }).node(['shop.mjs'], { env: ON });
+  const withoutTimes = (text) => text.replace(/ {3}[\d.]+ m?s */g, ' ');
+  assert.equal(withoutTimes(stderr), withoutTimes(shown));
 });

@@ -35,9 +35,12 @@ test('promise 3: a text file is written as the program runs, so SIGKILL leaves w
   const app = project({
     'main.mjs': `${PRELUDE}
       step(1);
-      traced(function main() { block(1100); step(2); process.kill(process.pid, 'SIGKILL'); })();`,
+      traced(function main() { block(1100); step(2); writeSync(1, 'ready'); block(Infinity); })();`,
   });
-  assert.equal((await app.node(['main.mjs'], { env })).signal, 'SIGKILL');
+  const { child, printed, done } = app.start(['main.mjs'], { env });
+  await printed(/ready/);
+  child.kill('SIGKILL');
+  await done;
   assert.deepEqual(marked(app.read('logs/trace.log')), ['@ step(i=1) → 2', '@ main()', '  ├─ step(i=2) → 4']);
 });
 

@@ -83,6 +83,15 @@ export class LiveCall {
     return call;
   }
 
+  /** A note in a span of other instrumentation has no event, so its log record has to show it. */
+  hasNoteAt(time: number): boolean {
+    return (
+      this.span.events.findLastIndex(
+        (event) => event.name === EVENT.note && toMilliseconds(event.time) === time,
+      ) >= 0
+    );
+  }
+
   /** With `before`, only those from before that call's start: a replay has entries that are still to come. */
   takeEvents(before?: LiveCall): EventRecord[] {
     const limit = before ? toMilliseconds(before.span.startTime) : Infinity;

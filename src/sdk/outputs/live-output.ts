@@ -68,7 +68,7 @@ export class LiveOutput implements Output {
     const log = toLogRecord(record);
     const call = log.spanId === undefined ? undefined : this.calls.get(log.spanId);
     if (!call || (call.ended && call.shown)) return this.printer.printOutside(log);
-    if (isOwnNote(log)) return;
+    if (isOwnNote(log) && call.hasNoteAt(log.time)) return;
     if (!call.shown) (call.logs ??= []).push(log);
     this.hold(call, call.shown && { kind: 'log', call, log });
     this.writeIfDue(call.tree);

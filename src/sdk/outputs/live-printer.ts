@@ -186,8 +186,8 @@ export class LivePrinter {
 }
 
 function shortened(row: Row): Row {
-  const pieces = row.pieces.map(({ style, text, shape }) =>
-    piece(style, shape ? fitShape(shape, REPEATED_VALUE_WIDTH) : text),
+  const pieces = row.pieces.map((part) =>
+    part.shape ? { ...part, text: fitShape(part.shape, REPEATED_VALUE_WIDTH) } : part,
   );
   return { ...row, pieces };
 }
