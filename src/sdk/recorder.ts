@@ -25,6 +25,7 @@ import type { Origin, Pipeline } from './pipeline.js';
 import { toHrTime } from './records.js';
 import { createResource } from './resource.js';
 import { createSampler } from './sampler.js';
+import { withUnmockedDate } from './unmocked-date.js';
 
 const sdkLogs = lazy(() => require('@opentelemetry/sdk-logs') as typeof SdkLogs);
 const versionOf = (scope: string): string | undefined => (scope === DEFAULT_SCOPE ? VERSION : undefined);
@@ -58,7 +59,10 @@ export class Recorder {
     if (start.incoming) options.kind = SERVER;
     const mirror = start.session?.quiet ? undefined : startMirror(start, options, parentSpan, ambient);
     this.ids.preset = mirror?.spanContext();
-    const span = this.tracerFor(start.scope).startSpan(start.name, options, contextOf(parentSpan)) as SdkSpan;
+    const tracer = this.tracerFor(start.scope);
+    const span = withUnmockedDate(() =>
+      tracer.startSpan(start.name, options, contextOf(parentSpan)),
+    ) as SdkSpan;
 
     const sharesTrace = caller?.traceId === span.spanContext().traceId;
     const call = new CallSpan(
@@ -89,8 +93,9 @@ export class Recorder {
     });
     const sentByApp = !session?.quiet && appProvider('logs') !== undefined && appSendsOtlp();
     this.emitting = { session, tree: call?.tree, sentByApp };
+    const logger = this.loggers.getLogger(scope, versionOf(scope));
     try {
-      this.loggers.getLogger(scope, versionOf(scope)).emit(record);
+      withUnmockedDate(() => logger.emit(record));
     } finally {
       this.emitting = undefined;
     }
