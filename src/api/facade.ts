@@ -2,7 +2,7 @@
 import type * as RecordLine from '../calls/record-line.js';
 import type { Trace } from '../model/call.js';
 import { lazy } from '../runtime/shared.js';
-import { isRecording, state } from '../runtime/switch.js';
+import { isRecording, recordingPart, state } from '../runtime/switch.js';
 import type { Settings } from '../settings/table.js';
 import type * as Control from './control.js';
 import type { Options, ReadOptions, TraceOptions } from './options.js';
@@ -10,11 +10,11 @@ import type * as Read from './read.js';
 
 const control = lazy(() => require('./control.js') as typeof Control);
 const read = lazy(() => require('./read.js') as typeof Read);
-const lines = lazy(() => require('../calls/record-line.js') as typeof RecordLine);
+const lines = recordingPart(() => require('../calls/record-line.js') as typeof RecordLine);
 
 /** Adds a line in its place among the calls. */
 export function rBufRecord(text: unknown): void {
-  if (state.awake && isRecording()) lines().recordLine(rBufRecord, text);
+  if (state.awake && isRecording()) lines()?.recordLine(rBufRecord, text);
 }
 
 /** The buffer as a call tree, open calls included. `true` gives it as escaped HTML. */

@@ -2,6 +2,7 @@ import type { Settings } from '../settings/table.js';
 import type * as Configuration from './configuration.js';
 import { currentPlace } from './place.js';
 import { lazy, shared } from './shared.js';
+import type * as Warn from './warn.js';
 
 export const state = shared('switch', () => ({
   /** The one check that tracing costs while off. True until settings are read, and while anything records. */
@@ -23,7 +24,42 @@ export function currentSettings(): Settings {
 /** Whether something recorded here and now would be kept. Check `state.awake` first on a hot path. */
 export function isRecording(): boolean {
   if (state.busy) return false;
-  return currentSettings().enabled || (state.forcedSessions > 0 && currentPlace()?.session?.forced === true);
+  const settings = state.settings ?? firstSettings();
+  if (!settings) return false;
+  return settings.enabled || (state.forcedSessions > 0 && currentPlace()?.session?.forced === true);
+}
+
+/**
+ * Like `lazy`, for a part that the program's own calls lead to. Where it cannot be loaded, as when the file
+ * system is mocked or the stack is full, it gives undefined and the program goes on untraced.
+ */
+export function recordingPart<T>(load: () => T): () => T | undefined {
+  const loadOnce = lazy(load);
+  let loaded: T | undefined;
+  return () => {
+    if (loaded) return loaded;
+    const wasBusy = state.busy;
+    state.busy = true;
+    try {
+      return (loaded = loadOnce());
+    } catch (fault) {
+      reportLoadFault(fault);
+      return undefined;
+    } finally {
+      state.busy = wasBusy;
+    }
+  };
+}
+
+const firstSettings = recordingPart(currentSettings);
+const warnings = lazy(() => require('./warn.js') as typeof Warn);
+
+function reportLoadFault(fault: unknown): void {
+  try {
+    warnings().reportFault('load a part of itself', fault);
+  } catch {
+    // What kept that part from loading keeps this one too.
+  }
 }
 
 export function updateAwake(): void {

@@ -64,7 +64,7 @@ describe('switching', { concurrency: 2 }, () => {
       CALLSIGHT_OUTPUT: 'memory',
       CALLSIGHT_DEPTH: 'deep',
     });
-    assert.match(names, /buffer is "many".*\n.*no setting named bufer\nCart.add,Cart.size$/);
+    assert.match(names, /buffer is "many".*\n.*no setting named bufer.\nCart.add,Cart.size$/);
     assert.match(stderr, /^callsight: CALLSIGHT_DEPTH is "deep"[^\n]*\n$/);
   });
 
@@ -98,11 +98,23 @@ test('promise 2: off, no package is loaded, nothing is parsed or formatted, and 
     const before = JSON.stringify([process.eventNames().map(String), process.env]);
     const cs = require('callsight');
     const add = cs.traced((a, b) => { cs.traceArguments({ a }); cs.traceVariables({ b }); return cs.traceReturn(a + b); });
+    const sum = add(1, 2) + new (cs.traceMethods(class { one() { return 1; } }))().one();
     cs.rBufRecord('line');
     cs.diagnostic('line');
-    const sum = add(1, 2) + new (cs.traceMethods(class { one() { return 1; } }))().one();
     const heavy = Object.keys(require.cache).filter((file) => /node_modules|\\/(sdk|report|values|viewer)\\//.test(file));
     console.log(JSON.stringify([sum, looks, heavy, before === JSON.stringify([process.eventNames().map(String), process.env])]));`;
   const { stdout, stderr } = await project({ 'main.cjs': source }).node(['main.cjs']);
   assert.deepEqual([JSON.parse(stdout), stderr], [[4, 0, [], true], '']);
+});
+
+test('promise 1: where callsight cannot load its parts, the program goes on', async () => {
+  const source = `const cs = require('callsight');
+    cs.settings();
+    require('node:module').prototype.require = () => { throw new Error('no modules here'); };
+    console.log(cs.traced((n) => cs.traceReturn(n + 1))(1), cs.rBufRecord('line'));`;
+  const { stdout, stderr, status } = await project({ 'main.cjs': source }).node(['main.cjs'], {
+    env: { CALLSIGHT: '1' },
+  });
+  assert.deepEqual([stdout, status], ['2 undefined\n', 0]);
+  assert.match(stderr, /^callsight: could not .*no modules here/);
 });

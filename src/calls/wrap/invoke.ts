@@ -1,8 +1,7 @@
-// Runs a wrapped function while tracing may be on.
+// Runs a wrapped function while tracing is on.
 import { types } from 'node:util';
 import { guarded } from '../../runtime/guard.js';
 import { currentPlace, setPlace } from '../../runtime/place.js';
-import { isRecording } from '../../runtime/switch.js';
 import { endReturned, endThrown, startCall } from '../lifecycle.js';
 import type { RecordedCall } from '../recorded-call.js';
 import { followGenerator } from './generator.js';
@@ -16,7 +15,7 @@ export function invokeTraced(
   newTarget?: AnyFunction,
 ): unknown {
   const { fn } = wrapped;
-  const call = isRecording() ? begin(wrapped, receiver, args) : undefined;
+  const call = begin(wrapped, receiver, args);
   if (!call) return newTarget ? Reflect.construct(fn, args, newTarget) : Reflect.apply(fn, receiver, args);
   const outer = currentPlace();
   let result: unknown;

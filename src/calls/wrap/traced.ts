@@ -92,6 +92,7 @@ function methodsOf(holder: object): Map<string | symbol, PropertyDescriptor> {
 }
 
 function isBuiltIn(level: object): boolean {
+  if (level === Object.prototype || level === Function.prototype) return true;
   const owner: unknown =
     typeof level === 'function' ? level : Object.getOwnPropertyDescriptor(level, 'constructor')?.value;
   if (typeof owner !== 'function') return false;

@@ -1,6 +1,6 @@
 // Makes a function that stands in for another. This is the off path: it parses nothing and loads nothing.
-import { lazy, shared } from '../../runtime/shared.js';
-import { state } from '../../runtime/switch.js';
+import { shared } from '../../runtime/shared.js';
+import { isRecording, recordingPart, state } from '../../runtime/switch.js';
 import type * as Invoke from './invoke.js';
 import type { WrappedSite } from './wrapped-site.js';
 
@@ -28,7 +28,7 @@ export interface Wrapped {
   site?: WrappedSite;
 }
 
-const invoke = lazy(() => require('./invoke.js') as typeof Invoke);
+const invoker = recordingPart(() => require('./invoke.js') as typeof Invoke);
 export const wrappers = shared('wrappers', () => new WeakMap<object, Wrapped>());
 
 export function wrap(
@@ -61,13 +61,13 @@ function wrapFunction(wrapped: Wrapped): AnyFunction {
     // A method, like the original, is no constructor.
     return {
       traced(this: unknown, ...args: unknown[]): unknown {
-        return state.awake ? invoke().invokeTraced(wrapped, this, args) : Reflect.apply(fn, this, args);
+        return state.awake ? invoke(wrapped, this, args) : Reflect.apply(fn, this, args);
       },
     }.traced as AnyFunction;
   }
   return function traced(this: unknown, ...args: unknown[]): unknown {
     if (new.target === undefined) {
-      return state.awake ? invoke().invokeTraced(wrapped, this, args) : Reflect.apply(fn, this, args);
+      return state.awake ? invoke(wrapped, this, args) : Reflect.apply(fn, this, args);
     }
     const asOriginal =
       (new.target as unknown) === traced && (!fn.prototype || traced.prototype === fn.prototype);
@@ -83,8 +83,14 @@ function canConstruct(fn: AnyFunction): boolean {
 }
 
 function construct(wrapped: Wrapped, args: unknown[], newTarget: AnyFunction): object {
-  if (!state.awake) return Reflect.construct(wrapped.fn, args, newTarget);
-  return invoke().invokeTraced(wrapped, undefined, args, newTarget) as object;
+  const part = state.awake && isRecording() ? invoker() : undefined;
+  if (!part) return Reflect.construct(wrapped.fn, args, newTarget);
+  return part.invokeTraced(wrapped, undefined, args, newTarget) as object;
+}
+
+function invoke(wrapped: Wrapped, receiver: unknown, args: unknown[]): unknown {
+  const part = isRecording() ? invoker() : undefined;
+  return part ? part.invokeTraced(wrapped, receiver, args) : Reflect.apply(wrapped.fn, receiver, args);
 }
 
 /** A proxy shares the class's static members. They still get the class as `this`, for its private names. */
@@ -96,7 +102,7 @@ function wrapClass(wrapped: Wrapped): AnyFunction {
   const proxy: AnyFunction = new Proxy(fn, {
     construct: (_fn, args, newTarget) => construct(wrapped, args, original(newTarget as AnyFunction)),
     apply: (_fn, receiver, args) =>
-      state.awake ? invoke().invokeTraced(wrapped, receiver, args) : Reflect.apply(fn, receiver, args),
+      state.awake ? invoke(wrapped, receiver, args) : Reflect.apply(fn, receiver, args),
     set: (_fn, key, value, receiver) => Reflect.set(fn, key, value, original(receiver)),
     get(_fn, key, receiver) {
       const value: unknown = Reflect.get(fn, key, original(receiver));
