@@ -69,7 +69,6 @@ export class BlockWriter {
     return this.characters >= FULL_BLOCK_CHARACTERS;
   }
 
-  /** An open span may come again in a later block: open with its further events, or ended and whole. */
   addSpan(span: SpanRecord): void {
     this.block.spans.push([
       [...this.fields(span, SPAN_FIELDS), ...this.fields(span.status, STATUS_FIELDS)],
@@ -159,19 +158,18 @@ function unpack({ epoch, table, spans, logs, dropped, warnings }: Block): PageDa
 /** Joins the texts of a page's data elements. */
 export function readBlocks(texts: Iterable<string>): PageData {
   const all: PageData = { spans: [], logs: [], dropped: 0, warnings: [] };
-  const open = new Map<string, SpanRecord>();
   let cut = 0;
   for (const text of texts) {
     // An element that was cut short runs on into the block that another process appended next.
     for (const json of text.split(OPENING_TAG)) {
       let data: PageData;
       try {
-        data = unpack(JSON.parse(json.split('<', 1)[0]!) as Block);
+        data = unpack(JSON.parse(json) as Block);
       } catch {
         cut++;
         continue;
       }
-      for (const span of data.spans) addSpan(all.spans, open, span);
+      for (const span of data.spans) all.spans.push(span);
       for (const log of data.logs) all.logs.push(log);
       for (const warning of data.warnings) all.warnings.push(warning);
       all.dropped += data.dropped;
@@ -182,18 +180,4 @@ export function readBlocks(texts: Iterable<string>): PageData {
     all.warnings.push(`${parts} cut short or damaged, so some calls are missing. The rest is shown.`);
   }
   return all;
-}
-
-function addSpan(spans: SpanRecord[], open: Map<string, SpanRecord>, span: SpanRecord): void {
-  const key = span.traceId + span.spanId;
-  const earlier = open.get(key);
-  if (!earlier) {
-    spans.push(span);
-    if (span.end === undefined) open.set(key, span);
-  } else if (span.end === undefined) {
-    Object.assign(earlier, span, { events: earlier.events.concat(span.events) });
-  } else {
-    Object.assign(earlier, span);
-    open.delete(key);
-  }
 }

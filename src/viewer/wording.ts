@@ -1,5 +1,6 @@
-import type { Call, Note, Skipped } from '../model/call.js';
-import { counted, formatDuration, formatPosition } from '../report/wording.js';
+import type { Call, Note } from '../model/call.js';
+import { isPositional } from '../report/call-rows.js';
+import { formatDuration, formatPosition } from '../report/wording.js';
 
 /** A time since the start of the trace, with enough digits to tell apart times `step` milliseconds apart. */
 export function formatOffset(milliseconds: number, step: number): string {
@@ -13,6 +14,9 @@ export function formatOffset(milliseconds: number, step: number): string {
 export function shortPlace({ file, line }: { file?: string; line?: number }): string {
   return formatPosition({ file: file?.split(/[\\/]/).at(-1), line }, undefined);
 }
+
+/** A value that was recorded without a name is known by its position. */
+export const labelFor = (name: string): string => (isPositional(name) ? `#${name}` : name);
 
 export const nameOf = ({ name }: Call): string => name || '(anonymous)';
 
@@ -30,8 +34,4 @@ export function noteLabel({ kind, level }: Note): string {
 export function noteTone({ kind, level = kind }: Note): 'error' | 'warning' | 'plain' {
   if (/^(warn|deprecat)/i.test(level)) return 'warning';
   return /^(error|exception|fatal|critical|alert|emergency)$/i.test(level) ? 'error' : 'plain';
-}
-
-export function describeSkipped({ what, name, count }: Skipped): string {
-  return `${counted(count, what.replace(/s$/, ''))}${name ? ` of ${name}` : ''} not recorded`;
 }

@@ -18,7 +18,7 @@ test('the tree shows calls, variables and notes in order, and marks what is miss
   ]);
   assert.deepEqual(labels.slice(12, 14), [
     'warningB-2 is nearly sold out',
-    'skipped1,240 calls of compare not recorded',
+    'skipped… 1,240 more calls to compare',
   ]);
   assert.equal(labels.at(-1), "sendMetrics(name='checkout')unfinished");
   assert.match(await page.getByRole('alert').textContent(), /1,200 earlier calls or lines were dropped/);

@@ -73,7 +73,7 @@ test('a large page comes in bounded, compact pieces', () => {
 test('promise 3: a cut block is reported, and the blocks before and after it are read', () => {
   const block = renderPage(shop).slice(pageHead().length);
   const cut = block.slice(0, block.length / 2);
-  for (const blocks of [block + cut, cut + block]) {
+  for (const blocks of [block + cut, cut + block, `${cut}\n${block}`]) {
     const { warnings, ...rest } = dataOf(pageHead() + blocks);
     assert.deepEqual(assemble(rest), assemble(shop));
     assert.match(warnings.join(), /^1 part of this file is cut short/);

@@ -1,78 +1,108 @@
-// Taken from the module, so that a test's fake timers do not reach them.
-import { clearTimeout, setTimeout } from 'node:timers';
+// A page that grows while the program runs, and can be opened at any moment. Open calls are written too, and
+// again when they change or end, so that they show even after SIGKILL. The page keeps the last copy of each.
+import { performance } from 'node:perf_hooks';
+import { isMainThread } from 'node:worker_threads';
+import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
-import { openOutputFile } from '../../runtime/output-file.js';
-import { reportFault } from '../../runtime/warn.js';
+import { guarded } from '../../runtime/guard.js';
+import { openOutputFile, type OutputFile } from '../../runtime/output-file.js';
 import { scriptName } from '../../settings/output-path.js';
 import { BlockWriter } from '../../viewer/blocks.js';
 import { pageHead } from '../../viewer/page.js';
+import { isExiting } from '../exit.js';
 import { toLogRecord, toSpanRecord } from '../records.js';
+import { runLater } from './background-timer.js';
 import type { Output } from './output.js';
 
-const WRITE_AFTER_MILLISECONDS = 200;
+/** The first changes are written one by one, so a short program loses nothing however it is stopped. */
+const SINGLE_WRITES = 500;
+/** After those, changes are gathered for this many milliseconds, which keeps the page compact. */
+const GATHER = 200;
+/** Each event past these delays the next copy of an open call, so that copies cannot flood the page. */
+const COPIES = { freeEvents: 20, millisecondsPerEvent: 20 };
 
-/** A page that grows while the program runs, and can be opened at any moment. */
+const elapsed = performance.now.bind(performance);
+
 export function createHtmlOutput(path: string): Output {
-  const file = openOutputFile(path, { replace: true, header: pageHead(scriptName()) });
-  let block = new BlockWriter();
-  let timer: NodeJS.Timeout | undefined;
-  // Open calls are written too, so that they show when the process is killed.
-  const changedOpenSpans = new Set<ReadableSpan>();
-  const eventsWritten = new WeakMap<ReadableSpan, number>();
+  return new HtmlOutput(openOutputFile(path, { replace: true, header: pageHead(scriptName()) }));
+}
 
-  function writeBlock(): void {
-    if (!block.isEmpty) file.write(block.toHtml());
-    block = new BlockWriter();
+class HtmlOutput implements Output {
+  private block = new BlockWriter();
+  private readonly changedOpenSpans = new Set<ReadableSpan>();
+  private readonly nextCopyAt = new WeakMap<ReadableSpan, number>();
+  private singleWrites = SINGLE_WRITES;
+  private writtenAt = elapsed();
+  private isWaiting = false;
+
+  constructor(private readonly file: OutputFile) {}
+
+  spanStarted(span: ReadableSpan): void {
+    this.changedOpenSpans.add(span);
+    this.changed();
   }
 
-  function writeAll(): void {
-    clearTimeout(timer);
-    timer = undefined;
-    for (const span of changedOpenSpans) {
-      const record = toSpanRecord(span);
-      block.addSpan({ ...record, events: record.events.slice(eventsWritten.get(span)) });
-      eventsWritten.set(span, record.events.length);
-      if (block.isFull) writeBlock();
+  eventAdded(span: ReadableSpan): void {
+    this.spanStarted(span);
+  }
+
+  spanEnded(span: ReadableSpan, tree: string): void {
+    this.changedOpenSpans.delete(span);
+    this.block.addSpan(toSpanRecord(span));
+    this.changed(tree === span.spanContext().spanId);
+  }
+
+  logEmitted(log: ReadableLogRecord, tree: string | undefined): void {
+    this.block.addLog(toLogRecord(log));
+    this.changed(tree === undefined);
+  }
+
+  flushSync(): void {
+    this.write(Infinity);
+  }
+
+  close(): void {
+    this.flushSync();
+    this.file.close();
+  }
+
+  private changed(isTopLevel = false): void {
+    const time = elapsed();
+    // A worker thread can be terminated with no notice, most often just after it has finished a job.
+    const isUrgent = this.singleWrites-- > 0 || (isTopLevel && (!isMainThread || isExiting()));
+    if (isUrgent || this.block.isFull || time - this.writtenAt >= GATHER) this.write(time);
+    this.writeRestLater();
+  }
+
+  private writeRestLater(): void {
+    if (this.isWaiting || (this.block.isEmpty && this.changedOpenSpans.size === 0)) return;
+    this.isWaiting = true;
+    runLater(GATHER, () => {
+      this.isWaiting = false;
+      guarded('write the page', () => {
+        this.write(elapsed());
+        this.writeRestLater();
+      });
+    });
+  }
+
+  /** Writes what has ended, and the open calls whose next copy is due by `dueBy`. */
+  private write(dueBy: number): void {
+    this.writtenAt = elapsed();
+    for (const span of this.changedOpenSpans) {
+      if ((this.nextCopyAt.get(span) ?? 0) > dueBy) continue;
+      const delay = (span.events.length - COPIES.freeEvents) * COPIES.millisecondsPerEvent;
+      this.nextCopyAt.set(span, this.writtenAt + delay);
+      this.changedOpenSpans.delete(span);
+      this.block.addSpan(toSpanRecord(span));
+      if (this.block.isFull) this.writeBlock();
     }
-    changedOpenSpans.clear();
-    writeBlock();
+    this.writeBlock();
   }
 
-  function writeFromTimer(): void {
-    try {
-      writeAll();
-    } catch (fault) {
-      reportFault(`write ${path}`, fault);
-    }
+  private writeBlock(): void {
+    const { block } = this;
+    this.block = new BlockWriter();
+    if (!block.isEmpty) this.file.write(block.toHtml());
   }
-
-  function writeSoon(): void {
-    if (block.isFull) writeAll();
-    else timer ??= setTimeout(writeFromTimer, WRITE_AFTER_MILLISECONDS).unref();
-  }
-
-  function openSpanChanged(span: ReadableSpan): void {
-    changedOpenSpans.add(span);
-    writeSoon();
-  }
-
-  return {
-    spanStarted: openSpanChanged,
-    eventAdded: openSpanChanged,
-    spanEnded(span) {
-      changedOpenSpans.delete(span);
-      block.addSpan(toSpanRecord(span));
-      writeSoon();
-    },
-    logEmitted(log) {
-      block.addLog(toLogRecord(log));
-      writeSoon();
-    },
-    flush: async () => writeAll(),
-    flushSync: writeAll,
-    close() {
-      writeAll();
-      file.close();
-    },
-  };
 }

@@ -1,19 +1,12 @@
 import type { ComponentChildren } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
 import type { Call, CallError, Note } from '../../model/call.js';
+import { formatSkipped } from '../../report/entry-rows.js';
 import { formatPosition } from '../../report/wording.js';
 import type { ErrorOrigins } from '../error-origins.js';
 import { historiesOf } from '../history.js';
 import { ancestorsOf, callRowOf, rangeOf, type Outline, type Row, type TimeRange } from '../outline.js';
-import {
-  describeSkipped,
-  durationOf,
-  formatOffset,
-  nameOf,
-  noteLabel,
-  noteTone,
-  shortPlace,
-} from '../wording.js';
+import { durationOf, formatOffset, nameOf, noteLabel, noteTone, shortPlace } from '../wording.js';
 import { CopyButton } from './copy-button.js';
 import { Paged } from './paged.js';
 import { errorText, OutcomeBadges } from './row-label.js';
@@ -209,7 +202,8 @@ export function Details({ selected, outline, origins, onSelect, onZoom }: Props)
       {selected.kind === 'note' && <NoteSection key={selected.key} note={selected.item} />}
       {selected.kind === 'skipped' && (
         <Section title="Skipped">
-          <Lines text={`${describeSkipped(selected.item)}, because a limit was reached.`} />
+          <Lines text={formatSkipped(selected.item)} />
+          <p class="faint">A limit left these out of the recording.</p>
         </Section>
       )}
       {row?.item.error && (

@@ -1,10 +1,12 @@
 import { useMemo } from 'preact/hooks';
 import type { Call, CallError } from '../../model/call.js';
 import type { Value } from '../../model/value.js';
+import { argumentOrder } from '../../report/call-rows.js';
+import { formatSkipped } from '../../report/entry-rows.js';
 import { errorTitle } from '../../report/value-shape.js';
 import { historiesOf } from '../history.js';
 import type { Outline, Row } from '../outline.js';
-import { describeSkipped, nameOf, noteLabel, noteTone } from '../wording.js';
+import { labelFor, nameOf, noteLabel, noteTone } from '../wording.js';
 import { Preview, Text } from './text.js';
 
 // A row holds no more than a wide window can show. The detail pane has the rest.
@@ -21,22 +23,26 @@ interface ListProps {
 }
 
 function ValueList({ values, sign, width, changed }: ListProps) {
-  const entries = Object.entries(values);
+  const names = argumentOrder(Object.keys(values));
   return (
     <>
-      {entries.slice(0, MOST_VALUES).map(([name, value], position) => (
+      {names.slice(0, MOST_VALUES).map((name, position) => (
         <>
           {position > 0 && ', '}
-          <span class="key">
-            <Text text={name} limit={MOST_CHARACTERS} />
-          </span>
-          {sign}
+          {(sign !== '=' || name !== String(position)) && (
+            <>
+              <span class="key">
+                <Text text={labelFor(name)} limit={MOST_CHARACTERS} />
+              </span>
+              {sign}
+            </>
+          )}
           <span {...(changed?.has(name) && { class: 'changed', title: 'changed' })}>
-            <Preview value={value} width={width} />
+            <Preview value={values[name]!} width={width} />
           </span>
         </>
       ))}
-      {entries.length > MOST_VALUES && ', …'}
+      {names.length > MOST_VALUES && ', …'}
     </>
   );
 }
@@ -126,7 +132,7 @@ function labelOf(row: Row, outline: Outline, passedOn: boolean) {
         <>
           <span class="badge warning">skipped</span>
           <span class="entry faint">
-            <Text text={describeSkipped(row.item)} limit={MOST_CHARACTERS} />
+            <Text text={formatSkipped(row.item)} limit={MOST_CHARACTERS} />
           </span>
         </>
       );

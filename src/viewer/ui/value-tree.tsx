@@ -1,8 +1,10 @@
 import { useContext, useMemo, useState } from 'preact/hooks';
 import type { Value } from '../../model/value.js';
+import { argumentOrder } from '../../report/call-rows.js';
 import { formatCount } from '../../report/wording.js';
 import { findIn, type Query } from '../search.js';
 import { leftOutOf, partsOf, sameValue, stringOf, type Part } from '../value-parts.js';
+import { labelFor } from '../wording.js';
 import { Paged } from './paged.js';
 import { Lines, Preview, QueryContext, Text } from './text.js';
 
@@ -109,13 +111,13 @@ function Parts(props: { parts: Part[]; previous: Value | undefined; foundAt: num
 }
 
 export function NamedValues({ values }: { values: Record<string, Value> }) {
-  const entries = Object.entries(values);
+  const names = argumentOrder(Object.keys(values));
   return (
     <ul>
-      <Paged items={entries} size={PARTS_AT_ONCE}>
-        {([name, value]) => (
+      <Paged items={names} size={PARTS_AT_ONCE}>
+        {(name) => (
           <li key={name}>
-            <ValueNode label={name} value={value} startOpen={entries.length === 1} />
+            <ValueNode label={labelFor(name)} value={values[name]!} startOpen={names.length === 1} />
           </li>
         )}
       </Paged>

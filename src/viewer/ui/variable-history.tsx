@@ -1,6 +1,7 @@
 import { counted } from '../../report/wording.js';
 import type { Step } from '../history.js';
 import type { Row } from '../outline.js';
+import { labelFor } from '../wording.js';
 import { Paged } from './paged.js';
 import { Text } from './text.js';
 import { ValueNode } from './value-tree.js';
@@ -19,7 +20,7 @@ function History({ name, steps, selected, onSelect }: Props & { name: string; st
     <li class="history">
       <h4>
         <span class="key">
-          <Text text={name} />
+          <Text text={labelFor(name)} />
         </span>
         {steps.length > 1 && <span class="faint">{counted(changes, 'change')}</span>}
       </h4>
