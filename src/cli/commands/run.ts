@@ -1,0 +1,93 @@
+import { anchoredOutputs } from '../../instrument/family/child-environment.js';
+import { explainSilence } from '../../instrument/family/facts.js';
+import { PRELOAD, RUN_VARIABLE, stderrIdentity, withPreload } from '../../instrument/family/run-context.js';
+import type { RunContext } from '../../instrument/family/run-context.js';
+import { openRunFolder, readMarks } from '../../instrument/family/run-folder.js';
+import { isTypeScript } from '../../instrument/load/format.js';
+import { warnOnce } from '../../runtime/warn.js';
+import { shareRun } from '../../settings/output-path.js';
+import { readSurroundings, resolveSettings } from '../../settings/resolve.js';
+import { TABLE, type SettingName, type Settings } from '../../settings/table.js';
+import type { Command } from '../command.js';
+import { describeOptions, parseRunOptions, type RunOptions } from '../run/options.js';
+import { findProgram, type Program } from '../run/program.js';
+import { dieBy } from '../run/signals.js';
+import { supervise, type Outcome } from '../run/supervise.js';
+
+const help = `Usage: callsight run [options] SCRIPT [arguments]
+       callsight run [options] -- COMMAND [arguments]
+
+Traces every function in the project's own files, with no edits. Call trees go to stderr.
+Ctrl-C shows the calls that are still open.
+
+${describeOptions()}
+
+A LIST is separated by commas, or given by repeating the option.
+
+  callsight run --vars total shop.ts
+  callsight run --only errors --output trace.html -- npm test
+  callsight run --timeout 5s --include node_modules/fastq stuck.js`;
+
+export const command: Command = {
+  help,
+  passesArgumentsOn: true,
+  async run(args) {
+    const options = parseRunOptions(args);
+    if (options.help) {
+      process.stdout.write(`${help}\n`);
+      return 0;
+    }
+    const program = findProgram(options.program);
+    const run: RunContext = { root: process.cwd(), supervisor: process.pid, stderr: stderrIdentity() };
+    if (options.timeout !== undefined) run.deadline = Date.now() + options.timeout;
+    const isOff = readSurroundings().lockedOffBy !== undefined;
+    const { status, signal } = await (isOff ? runUntouched(program, run) : runTraced(program, run, options));
+    return signal ? dieBy(signal) : (status ?? 1);
+  },
+};
+
+function runUntouched(program: Program, run: RunContext): Promise<Outcome> {
+  // While tracing is off, all that the preload does is make TypeScript run.
+  const preload = program.script && isTypeScript(program.script) ? ['--require', PRELOAD] : [];
+  return supervise({ ...program, args: [...preload, ...program.args] }, process.env, run);
+}
+
+async function runTraced(program: Program, run: RunContext, options: RunOptions): Promise<Outcome> {
+  const env = settingsAsVariables(options, run.root);
+  const folder = openRunFolder();
+  run.folder = folder?.path;
+  env[RUN_VARIABLE] = JSON.stringify(run);
+  env.NODE_OPTIONS = withPreload(env.NODE_OPTIONS);
+  shareRun(env);
+  try {
+    const outcome = await supervise(program, env, run);
+    folder?.relay();
+    if (folder && !outcome.interrupted) {
+      const advice = explainSilence(readMarks(folder.path, 'fact'), settingsIn(env));
+      if (advice) warnOnce(advice);
+    }
+    return outcome;
+  } finally {
+    folder?.close();
+  }
+}
+
+const settingsIn = (env: NodeJS.ProcessEnv): Settings =>
+  resolveSettings(readSurroundings(env), {}, true).values;
+
+function settingsAsVariables({ settings, otlp }: RunOptions, root: string): NodeJS.ProcessEnv {
+  const env = { ...process.env };
+  for (const [name, value] of Object.entries(settings)) {
+    // An empty variable counts as unset, so an empty list is written as one with no items.
+    env[TABLE[name as SettingName].variable] = String(value) || ',';
+  }
+  const outputs = [...(readSurroundings(env).values.output ?? []), ...(otlp ? ['otlp'] : [])];
+  if (outputs.length > 0) env[TABLE.output.variable] = anchoredOutputs(outputs, root);
+  if (otlp?.endpoint) {
+    // People paste the URL of the traces signal as often as the base.
+    env.OTEL_EXPORTER_OTLP_ENDPOINT = otlp.endpoint.replace(/\/v1\/traces\/?$/, '');
+    delete env.OTEL_EXPORTER_OTLP_TRACES_ENDPOINT;
+    delete env.OTEL_EXPORTER_OTLP_LOGS_ENDPOINT;
+  }
+  return env;
+}

@@ -1,0 +1,57 @@
+// What a run has seen, so that it can say at its end why nothing was traced.
+import type { Settings } from '../../settings/table.js';
+
+const FACTS = [
+  'started',
+  'recorded',
+  'rewrote',
+  'followed',
+  'filtered',
+  'projectFile',
+  'syntaxError',
+  'jest',
+  'vitest',
+] as const;
+
+export type Fact = (typeof FACTS)[number];
+
+/** One flag for each fact, in memory that the thread of Node's loader hooks shares. */
+export type Facts = Uint8Array;
+
+export const createFacts = (): Facts => new Uint8Array(new SharedArrayBuffer(FACTS.length));
+
+export function note(facts: Facts, fact: Fact): void {
+  facts[FACTS.indexOf(fact)] = 1;
+}
+
+export const listFacts = (facts: Facts): Fact[] => FACTS.filter((_fact, index) => facts[index]);
+
+/** What to tell the user at the end of a run, if anything. */
+export function explainSilence(facts: readonly string[], settings: Settings): string | undefined {
+  const saw = (fact: Fact): boolean => facts.includes(fact);
+  if (saw('syntaxError')) return undefined;
+  if (!saw('recorded')) return `nothing was traced: ${reason(saw, settings)}`;
+  if (settings.vars.length === 0 || saw('followed') || !saw('rewrote')) return undefined;
+  return `--vars ${settings.vars.join(',')} matches no function. Use a name from the trace, such as Cart.total, or '*'.`;
+}
+
+function reason(saw: (fact: Fact) => boolean, { match, include, exclude }: Settings): string {
+  if (!saw('started')) return 'the command started no Node.js program, or gave it no NODE_OPTIONS.';
+  if (saw('jest') || saw('vitest')) {
+    const runner = saw('jest') ? 'Jest' : 'vitest';
+    return `${runner} loads modules by itself, so they cannot be rewritten. Wrap the functions in traced() and read them with capture() from callsight/testing, or call them from a script or node --test.`;
+  }
+  if (saw('rewrote') && match.length > 0) {
+    return `no function that was called matches --match ${match.join(',')}. Names look like total or Cart.checkout, and * matches any text.`;
+  }
+  if (saw('filtered') || (include.length > 0 && !saw('rewrote'))) {
+    const given = Object.entries({ include, exclude })
+      .filter(([, patterns]) => patterns.length > 0)
+      .map(([name, patterns]) => `--${name} ${patterns.join(',')}`);
+    return `no function was called in the files that match ${given.join(' ')}. Patterns are globs from the working folder, such as 'src/**'.`;
+  }
+  if (saw('rewrote')) return "none of the project's functions was called. Only calls are recorded.";
+  if (saw('projectFile'))
+    return "the project's files have no functions to trace. Code outside a function is not recorded.";
+  return "the program loaded no file of the project. To trace a package, add --include 'node_modules/NAME'.";
+}

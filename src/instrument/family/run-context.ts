@@ -1,0 +1,44 @@
+// What the processes and threads of one run share. It travels in one environment variable.
+import { fstatSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const RUN_VARIABLE = 'CALLSIGHT_RUN';
+
+export interface RunContext {
+  /** The working folder in which the run began. */
+  root: string;
+  /** Private to the run, and removed at its end. Absent until a second process needs it. */
+  folder?: string;
+  /** Identifies the stream that was stderr when the run began. */
+  stderr?: string;
+  /** The `callsight run` process. Without one, hangs are not watched for. */
+  supervisor?: number;
+  /** When `--timeout` ends the run, in milliseconds since 1970. */
+  deadline?: number;
+}
+
+export function inheritedRun(): RunContext | undefined {
+  try {
+    const run = JSON.parse(process.env[RUN_VARIABLE] ?? '') as RunContext;
+    return typeof run.root === 'string' ? run : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function stderrIdentity(): string | undefined {
+  try {
+    const { dev, ino } = fstatSync(2, { bigint: true });
+    return `${dev}:${ino}`;
+  } catch {
+    return undefined;
+  }
+}
+
+export const PRELOAD = join(__dirname, '..', '..', 'register.js');
+
+/** `--require`, because `--import` sends a CommonJS program through another loader and so reorders its ticks. */
+export function withPreload(nodeOptions = ''): string {
+  const option = `--require "${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
+  return nodeOptions.includes(option) ? nodeOptions : `${option} ${nodeOptions}`.trimEnd();
+}

@@ -1,0 +1,91 @@
+// The processes of a run leave files in its folder: text for the run's stderr, facts, and signs of life.
+import { mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { threadId } from 'node:worker_threads';
+import { now } from '../../runtime/clock.js';
+import { writeStderr } from '../../runtime/write.js';
+
+type Kind = 'text' | 'fact' | 'watching' | 'warned';
+
+const RELAY_INTERVAL = 50;
+
+// Taken now, so that a test's fake timers do not reach them.
+const { setInterval, clearInterval } = globalThis;
+
+/** False when the mark was there already, or the run is over. */
+export function leaveMark(folder: string, kind: Kind, name: string | number): boolean {
+  try {
+    writeFileSync(join(folder, `${kind}.${name}`), '', { flag: 'wx' });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function removeMark(folder: string, kind: Kind, name: string | number): void {
+  rmSync(join(folder, `${kind}.${name}`), { force: true });
+}
+
+export function readMarks(folder: string, kind: Kind): string[] {
+  try {
+    const names = readdirSync(folder).filter((name) => name.startsWith(`${kind}.`));
+    return names.map((name) => name.slice(kind.length + 1)).sort();
+  } catch {
+    return [];
+  }
+}
+
+/** Has the process that began the run write `text` to its stderr. False when the run is over. */
+export function relayText(folder: string, text: string): boolean {
+  const name = `${now()}.${process.pid}.${threadId}`;
+  try {
+    writeFileSync(join(folder, `draft.${name}`), text);
+    renameSync(join(folder, `draft.${name}`), join(folder, `text.${name}`));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export interface RunFolder {
+  path: string;
+  /** Writes out the text that has arrived. */
+  relay(): void;
+  close(): void;
+}
+
+/** For the process that begins a run. Undefined where there is no temporary folder to write to. */
+export function openRunFolder(): RunFolder | undefined {
+  let path: string;
+  try {
+    path = mkdtempSync(join(tmpdir(), 'callsight-run-'));
+  } catch {
+    return undefined;
+  }
+  const relay = (): void => {
+    for (const name of readMarks(path, 'text')) {
+      try {
+        const text = readFileSync(join(path, `text.${name}`), 'utf8');
+        removeMark(path, 'text', name);
+        writeStderr(text);
+      } catch {
+        // Something has cleared the temporary folder, and later text goes to its writer's own stderr.
+      }
+    }
+  };
+  const timer = setInterval(relay, RELAY_INTERVAL).unref();
+  return {
+    path,
+    relay,
+    close() {
+      clearInterval(timer);
+      relay();
+      try {
+        rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+      } catch {
+        // A process that outlives the run is still writing there.
+      }
+    },
+  };
+}

@@ -1,0 +1,44 @@
+import { isMainThread, threadId } from 'node:worker_threads';
+import type { Call } from '../../model/call.js';
+import { assemble } from '../../report/assemble.js';
+import { renderText } from '../../report/text-tree.js';
+import { parts } from '../../runtime/parts.js';
+import { currentSettings } from '../../runtime/switch.js';
+import { writeStderr } from '../../runtime/write.js';
+import { appearanceOf } from '../../sdk/outputs/terminal.js';
+import type { Request } from './protocol.js';
+
+/** Enough to show where a loop is stuck. */
+const LATEST_VARIABLES = 5;
+
+/** Prints the open calls on stderr, whatever the outputs are. A final request also ends them, in every output. */
+export function reportOpenCalls({ cause, final }: Request): void {
+  const { collector } = parts;
+  if (!collector) return;
+  try {
+    // The console output shows unfinished calls by itself.
+    if (final && currentSettings().output.includes('console')) return;
+    const calls = onlyOpen(assemble(collector.read(undefined)).calls);
+    if (calls.length === 0) return;
+    const place = isMainThread ? `process ${process.pid}` : `worker ${threadId} of process ${process.pid}`;
+    const tree = renderText({ calls, variables: [], notes: [], dropped: 0 }, appearanceOf(2));
+    writeStderr(`callsight: calls still open at ${cause}, in ${place}:\n${tree}`);
+  } finally {
+    if (final) collector.finishSync();
+  }
+}
+
+/** An open call whose caller has ended takes that caller's place. Recursion may be deep, so this has none. */
+function onlyOpen(topLevel: Call[]): Call[] {
+  const kept: Call[] = [];
+  const queue = topLevel.map((call) => ({ call, into: kept }));
+  for (const { call, into } of queue) {
+    let children = into;
+    if (call.duration === undefined) {
+      const variables = call.variables.slice(-LATEST_VARIABLES);
+      into.push({ ...call, children: (children = []), variables, notes: [], skipped: undefined });
+    }
+    for (const child of call.children) queue.push({ call: child, into: children });
+  }
+  return kept;
+}

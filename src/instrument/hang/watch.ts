@@ -1,0 +1,123 @@
+// The program's side of hang reports. A signal listener here would never run in an endless loop, and the
+// program would see it, so the signals are caught by a thread of their own: `watchdog.ts`.
+import { constants } from 'node:os';
+import { join } from 'node:path';
+import { isatty } from 'node:tty';
+import { Worker } from 'node:worker_threads';
+import { guarded } from '../../runtime/guard.js';
+import { lazy, shared } from '../../runtime/shared.js';
+import { state } from '../../runtime/switch.js';
+import { reportFault } from '../../runtime/warn.js';
+import type { RunContext } from '../family/run-context.js';
+import type * as OpenCalls from './open-calls.js';
+import { CELL, PROGRESS, RESPONDER, WATCHED } from './protocol.js';
+import type { Request, ToWatchdog, WatchdogData, Watched } from './protocol.js';
+
+const LONGEST_START = 5000;
+
+const openCalls = lazy(() => require('./open-calls.js') as typeof OpenCalls);
+
+function report(request: Request): void {
+  guarded('show the open calls', () => openCalls().reportOpenCalls(request));
+}
+
+/** Lets the watchdog ask this thread for its open calls. */
+export function answerWatchdog(answer: (request: Request) => void = report): (request: Request) => boolean {
+  let answered = 0;
+  const respond = (request: Request): boolean => {
+    // An interrupt can land in the middle of recording, when the records are not fit to read.
+    if (state.busy && !request.insist) return false;
+    if (request.ticket > answered) {
+      answered = request.ticket;
+      answer(request);
+    }
+    return true;
+  };
+  Object.defineProperty(globalThis, Symbol.for(RESPONDER), { value: respond });
+  return respond;
+}
+
+export interface Watch {
+  noteWorker(): void;
+  /** Blocks until signals are caught, so that none is missed however soon the program hangs. */
+  waitUntilReady(): void;
+}
+
+/** `beforeDeath` stands in for the `exit` event, which a process that dies by a signal does not get. */
+export function watchForHangs(run: RunContext, beforeDeath: () => void): Watch {
+  const cells = new Int32Array(new SharedArrayBuffer(4 * Object.keys(CELL).length));
+  const watchdog = new Worker(join(__dirname, 'watchdog.js'), {
+    name: 'callsight watchdog',
+    workerData: { cells, run } satisfies WatchdogData,
+    // Node gives a worker signals only through an internal module. The flag holds for this thread alone.
+    execArgv: ['--expose-internals'],
+    env: {},
+    stdout: true,
+    stderr: true,
+  });
+  const tell = (message: ToWatchdog): void => watchdog.postMessage(message);
+
+  /** Ends the trace, and runs no more of the program: the watchdog ends the process. */
+  const finish = (cause: string): never => {
+    Atomics.store(cells, CELL.progress, PROGRESS.started);
+    report({ cause, final: true, ticket: 0 });
+    guarded('end the run', () => {
+      beforeDeath();
+      // Node's own handlers of these signals leave the terminal as they found it.
+      if (isatty(0) && process.stdin.isRaw) process.stdin.setRawMode(false);
+    });
+    Atomics.store(cells, CELL.progress, PROGRESS.finished);
+    for (;;) Atomics.wait(cells, CELL.progress, PROGRESS.finished);
+  };
+
+  const respond = answerWatchdog((request) => {
+    if (request.final && Atomics.load(cells, CELL.progress) === PROGRESS.none) finish(request.cause);
+    if (request.final) return;
+    Atomics.store(cells, CELL.reports, request.ticket);
+    report(request);
+  });
+  watchdog.on('message', respond).on('error', (fault) => reportFault('watch for hangs', fault));
+  watchdog.unref();
+
+  process.on('exit', () => {
+    const ending = WATCHED.find((signal) => constants.signals[signal] === Atomics.load(cells, CELL.ending));
+    if (ending) finish(ending);
+  });
+  followListeners(cells, tell);
+  onFatalSignalToSelf((signal) => {
+    tell({ die: signal });
+    if (Atomics.load(cells, CELL.ready) === 1) finish(signal);
+  });
+
+  return {
+    noteWorker: () => void Atomics.store(cells, CELL.workers, 1),
+    waitUntilReady() {
+      Atomics.wait(cells, CELL.ready, 0, LONGEST_START);
+      shared('signals', () => ({ watched: false })).watched = Atomics.load(cells, CELL.ready) === 1;
+    },
+  };
+}
+
+const isWatched = (event: unknown): event is Watched => WATCHED.includes(event as Watched);
+
+/** The watchdog lowers a count itself, after any signal that came first: a `once` listener goes as it is called. */
+function followListeners(cells: Int32Array, tell: (message: ToWatchdog) => void): void {
+  for (const signal of WATCHED) if (process.listenerCount(signal) > 0) cells[CELL[signal]] = 1;
+  process.on('newListener', (event: unknown) => {
+    if (isWatched(event) && process.listenerCount(event) === 0) Atomics.add(cells, CELL[event], 1);
+  });
+  process.on('removeListener', (event: unknown) => {
+    if (isWatched(event) && process.listenerCount(event) === 0) tell({ stoppedListening: event });
+  });
+}
+
+/** A process that signals itself, and does not listen, runs no further. */
+function onFatalSignalToSelf(die: (signal: Watched) => void): void {
+  const host = process as unknown as { _kill(pid: number, signal: number): number };
+  const kill = host._kill;
+  host._kill = (pid, number) => {
+    const signal = WATCHED.find((name) => constants.signals[name] === number);
+    if (signal && Number(pid) === process.pid && process.listenerCount(signal) === 0) die(signal);
+    return kill.call(process, pid, number);
+  };
+}

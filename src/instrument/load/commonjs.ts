@@ -1,0 +1,54 @@
+// Every CommonJS file ends in `_compile`, whichever loaders came first, and so does the root of `require(esm)`.
+// Hooking it there makes the order of loaders unimportant.
+import Module from 'node:module';
+import { isAbsolute, join } from 'node:path';
+import { resolveAsTypeScript } from '../typescript/resolve.js';
+import { isOnDisk, isTypeScript, withoutByteOrderMark, type Format } from './format.js';
+import type { Preparer } from './preparer.js';
+import { rewritingRequiredImports } from './required-imports.js';
+
+interface Internals {
+  prototype: { _compile(this: Module, source: string, file: string, format?: string): unknown };
+  _resolveFilename(
+    request: string,
+    parent: Module | null | undefined,
+    isMain?: boolean,
+    options?: object,
+  ): string;
+}
+
+const internals = Module as unknown as Internals;
+
+export function hookCommonJs(preparer: Preparer, hooksFollowRequire: boolean): void {
+  const compile = internals.prototype._compile;
+  internals.prototype._compile = function _compile(source, file, format) {
+    // Code from `node -e`, stdin and the REPL has no file.
+    if (typeof source !== 'string' || typeof file !== 'string' || !isAbsolute(file))
+      return compile.call(this, source, file, format);
+    if (isTypeScript(file) && isOnDisk(file, source)) {
+      const reachedBy = this.id === '.' ? 'entry' : 'require';
+      ({ code: source, format } = preparer.compiled(file, withoutByteOrderMark(source), reachedBy));
+    } else {
+      source = preparer.rewritten(
+        file,
+        source,
+        (format?.replace(/-?typescript$/, '') as Format | undefined) || undefined,
+      );
+    }
+    const mayImport = format === 'module' || (format === undefined && /^\s*(import|export)\b/m.test(source));
+    if (hooksFollowRequire || !mayImport) return compile.call(this, source, file, format);
+    return rewritingRequiredImports(preparer, () => compile.call(this, source, file, format));
+  };
+
+  const resolve = internals._resolveFilename;
+  internals._resolveFilename = function _resolveFilename(request, parent, ...rest) {
+    try {
+      return resolve.call(this, request, parent, ...rest);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException | undefined)?.code !== 'MODULE_NOT_FOUND') throw error;
+      const found = resolveAsTypeScript(request, parent?.filename ?? join(process.cwd(), 'main'));
+      if (!found) throw error;
+      return resolve.call(this, found, parent, ...rest);
+    }
+  };
+}

@@ -1,0 +1,54 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { compileFunction } from 'node:vm';
+
+export type Format = 'module' | 'commonjs';
+
+const COMMONJS_NAMES = ['exports', 'require', 'module', '__filename', '__dirname'];
+
+export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(file);
+
+const packageTypes = new Map<string, Format | undefined>();
+
+/** What the extension or the nearest package.json says. Undefined where only the syntax can tell. */
+export function declaredFormat(file: string): Format | undefined {
+  if (/\.m[jt]s$/.test(file)) return 'module';
+  return /\.c[jt]s$/.test(file) ? 'commonjs' : packageType(dirname(file));
+}
+
+function packageType(folder: string): Format | undefined {
+  if (!packageTypes.has(folder)) packageTypes.set(folder, readPackageType(folder));
+  return packageTypes.get(folder);
+}
+
+function readPackageType(folder: string): Format | undefined {
+  try {
+    const { type } = JSON.parse(readText(join(folder, 'package.json'))) as { type?: unknown };
+    return type === 'module' || type === 'commonjs' ? type : undefined;
+  } catch {
+    return dirname(folder) === folder ? undefined : packageType(dirname(folder));
+  }
+}
+
+export const withoutByteOrderMark = (text: string): string => text.replace(/^\uFEFF/, '');
+
+export const readText = (file: string): string => withoutByteOrderMark(readFileSync(file, 'utf8'));
+
+/** Compiles the code as Node would, and runs none of it. */
+export function isValidCommonJs(code: string): boolean {
+  try {
+    compileFunction(code, COMMONJS_NAMES);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether `source` is the file's own text, which means that no other loader has compiled it. */
+export function isOnDisk(file: string, source: string): boolean {
+  try {
+    return readText(file) === withoutByteOrderMark(source);
+  } catch {
+    return false;
+  }
+}

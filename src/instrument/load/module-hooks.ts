@@ -1,0 +1,82 @@
+// The steps of the `resolve` and `load` hooks, shared by Node's synchronous hooks and its older threaded ones.
+import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { resolveAsTypeScript } from '../typescript/resolve.js';
+import { declaredFormat, isOnDisk, isTypeScript, readText } from './format.js';
+import type { Preparer } from './preparer.js';
+
+const NOT_FOUND = ['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
+
+const fileOf = (url: string | undefined): string | undefined =>
+  url?.startsWith('file:') ? fileURLToPath(url) : undefined;
+
+const codeOf = (error: unknown): string => String((error as NodeJS.ErrnoException | undefined)?.code);
+
+export class ModuleHooks {
+  private entry: string | undefined;
+
+  constructor(
+    private readonly preparer: Preparer,
+    private readonly isThreaded: boolean,
+  ) {}
+
+  /** Another specifier to try after Node has found nothing. Throws `error` if there is none. */
+  retry(specifier: string, { parentURL }: ResolveHookContext, error: unknown): string {
+    const importer = fileOf(parentURL);
+    const [, path = '', suffix = ''] = /^(.[^?#]*)(.*)$/s.exec(specifier) ?? [];
+    const found =
+      importer && NOT_FOUND.includes(codeOf(error)) && resolveAsTypeScript(fileOf(path) ?? path, importer);
+    if (!found) throw error;
+    return pathToFileURL(found).href + suffix;
+  }
+
+  resolved(result: ResolveFnOutput, { parentURL, importAttributes }: ResolveHookContext): ResolveFnOutput {
+    if (parentURL === undefined) this.entry ??= result.url;
+    // TypeScript lets a file import JSON with no attribute.
+    const importsJson = importAttributes && result.format === 'json' && isTypeScript(fileOf(parentURL) ?? '');
+    return importsJson ? { ...result, importAttributes: { ...importAttributes, type: 'json' } } : result;
+  }
+
+  /** Left to guess a format, Node would strip the types itself, and fail on an enum. */
+  contextForNext(url: string, context: LoadHookContext): LoadHookContext {
+    const guesses = !context.format && process.features.typescript && isTypeScript(fileOf(url) ?? '');
+    return guesses ? { ...context, format: 'module-typescript' } : context;
+  }
+
+  /** Throws `error`, unless it only says that this Node.js does not know TypeScript. */
+  failed(url: string, error: unknown): LoadFnOutput {
+    const file = fileOf(url);
+    if (!file || !isTypeScript(file) || codeOf(error) !== 'ERR_UNKNOWN_FILE_EXTENSION') throw error;
+    return this.compile(url, file, readText(file));
+  }
+
+  loaded(url: string, result: LoadFnOutput): LoadFnOutput {
+    const file = fileOf(url);
+    const format = result.format ?? '';
+    if (!file || result.source == null || !/^(module|commonjs)(-typescript)?$/.test(format)) return result;
+    const isTyped = isTypeScript(file);
+    if (!isTyped && !this.preparer.wants(file)) return result;
+    const source =
+      typeof result.source === 'string' ? result.source : new TextDecoder().decode(result.source);
+    const isRaw = (isTyped || format === 'commonjs') && isOnDisk(file, source);
+    // `commonjs.ts` will see it.
+    if (isRaw && format === 'commonjs') return result;
+    const isUnclaimed = format.endsWith('-typescript');
+    if (isRaw && isUnclaimed) return this.compile(url, file, source);
+    const known = isUnclaimed ? (declaredFormat(file) ?? 'commonjs') : (format as 'module' | 'commonjs');
+    // Raw TypeScript with a plain format is on its way to a loader such as tsx.
+    return { ...result, format: known, source: this.preparer.rewritten(file, source, known, isRaw) };
+  }
+
+  private compile(url: string, file: string, source: string): LoadFnOutput {
+    const { code, format } = this.preparer.compiled(file, source, url === this.entry ? 'entry' : 'import');
+    // Given source by a threaded hook, CommonJS gets a `require` that lacks `cache` and cannot load an ES module.
+    // So the real loader is called, and the code is there only for Node to find the names of its exports.
+    const delegates = format === 'commonjs' && this.isThreaded;
+    return {
+      format,
+      source: delegates ? `module.load(__filename); return;\n${code}` : code,
+      shortCircuit: true,
+    };
+  }
+}

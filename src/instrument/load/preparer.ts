@@ -1,0 +1,120 @@
+// What every loader hook asks: given this file, what code should run?
+import { registerSourceMap } from '../../calls/source-map.js';
+import { lazy } from '../../runtime/shared.js';
+import { state } from '../../runtime/switch.js';
+import { warnOnce } from '../../runtime/warn.js';
+import { note, type Facts } from '../family/facts.js';
+import { leaveMark } from '../family/run-folder.js';
+import { REWRITTEN_MARK } from '../hooks/protocol.js';
+import type * as Compile from '../typescript/compile.js';
+import { compilerOptionsFor } from '../typescript/tsconfig.js';
+import { cached, digest } from './cache.js';
+import { declaredFormat, type Format } from './format.js';
+import { inputMapOf, withInlineMap } from './input-map.js';
+import { createSelector, type Selection, type Verdict } from './selection.js';
+import type * as Translate from './translate.js';
+
+/** Plain data, because Node's older hooks run on a thread of their own. */
+export interface Plan {
+  /** Absent while tracing is off, when the loaders only make TypeScript run. */
+  selection?: Selection;
+  vars: readonly string[];
+  facts: Facts;
+  runFolder?: string;
+  hooksFollowRequire: boolean;
+}
+
+const translator = lazy(() => require('./translate.js') as typeof Translate);
+const compiler = lazy(() => require('../typescript/compile.js') as typeof Compile);
+
+export class Preparer {
+  private readonly select: (file: string) => Verdict;
+  private readonly handedOut = new Map<string, string>();
+
+  constructor(private readonly plan: Plan) {
+    this.select = plan.selection ? createSelector(plan.selection) : () => 'dependency';
+  }
+
+  /** Whether the file is to be rewritten. What callsight loads for its own work never is. */
+  wants(file: string): boolean {
+    if (state.busy) return false;
+    const verdict = this.select(file);
+    if (verdict !== 'dependency') note(this.plan.facts, verdict === 'filtered' ? 'filtered' : 'projectFile');
+    const runner = /[/\\]node_modules[/\\](jest|vitest)(-runtime)?[/\\]/.exec(file)?.[1];
+    if (runner) note(this.plan.facts, runner as 'jest' | 'vitest');
+    return verdict === 'selected';
+  }
+
+  /** Never throws: at worst the source comes back as it is. */
+  rewritten(file: string, source: string, format: Format | undefined, keepsTypes = false): string {
+    if (!this.wants(file) || this.isRewritten(file, source)) return source;
+    try {
+      const inputMap = inputMapOf(source, file);
+      const wantsMap = process.sourceMapsEnabled && !keepsTypes;
+      const job = { file, source, format, vars: this.plan.vars, inputMap, keepsTypes, wantsMap };
+      const { code, map } = this.run(job, () => translator().translate(job));
+      if (code === undefined || map === undefined) return code ?? source;
+      if (inputMap) registerSourceMap(file, map);
+      return withInlineMap(code, map);
+    } catch (fault) {
+      this.warn(file, (fault as Error).message.split('\n')[0]!);
+      return source;
+    }
+  }
+
+  /** Throws a SyntaxError that names the file. */
+  compiled(
+    file: string,
+    source: string,
+    reachedBy: Compile.TypeScriptJob['reachedBy'],
+  ): { code: string; format: Format } {
+    const job: Compile.TypeScriptJob = {
+      file,
+      source,
+      options: compilerOptionsFor(file),
+      declared: declaredFormat(file),
+      reachedBy,
+      hooksFollowRequire: this.plan.hooksFollowRequire,
+      vars: this.wants(file) ? this.plan.vars : undefined,
+    };
+    try {
+      const { code, format } = this.run(job, () => compiler().compile(job));
+      this.handedOut.set(file, digest(code!));
+      return { code: code!, format: format! };
+    } catch (error) {
+      note(this.plan.facts, 'syntaxError');
+      // Frames inside callsight would only hide the place in the user's file.
+      if (error instanceof SyntaxError) error.stack = `SyntaxError: ${error.message}`;
+      throw error;
+    }
+  }
+
+  /** A file can pass two hooks on its way. */
+  private isRewritten(file: string, source: string): boolean {
+    return (
+      source.includes(REWRITTEN_MARK) ||
+      (this.handedOut.has(file) && this.handedOut.get(file) === digest(source))
+    );
+  }
+
+  private run(job: { file: string }, make: () => Translate.Translation): Translate.Translation {
+    const wasBusy = state.busy;
+    state.busy = true;
+    try {
+      const translation = cached(job, make);
+      if (translation.functions) note(this.plan.facts, 'rewrote');
+      if (translation.followed) note(this.plan.facts, 'followed');
+      if (translation.hasSyntaxError) note(this.plan.facts, 'syntaxError');
+      if (translation.problem) this.warn(job.file, translation.problem);
+      return translation;
+    } finally {
+      state.busy = wasBusy;
+    }
+  }
+
+  private warn(file: string, problem: string): void {
+    const { runFolder } = this.plan;
+    if (runFolder && !leaveMark(runFolder, 'warned', digest(file))) return;
+    warnOnce(`${file} runs untraced, because it could not be rewritten (${problem}).`, `rewrite: ${file}`);
+  }
+}

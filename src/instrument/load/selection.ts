@@ -1,0 +1,69 @@
+// Which files are rewritten.
+import { dirname, isAbsolute, relative, sep } from 'node:path';
+import type Picomatch from 'picomatch';
+import { lazy } from '../../runtime/shared.js';
+
+export interface Selection {
+  /** The folders that relative patterns start from. The first is where the run began. */
+  roots: readonly string[];
+  include: readonly string[];
+  exclude: readonly string[];
+}
+
+export type Verdict = 'selected' | 'filtered' | 'dependency';
+
+const picomatch = lazy(() => require('picomatch') as typeof Picomatch);
+const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
+
+const OWN_CODE = `${dirname(dirname(__dirname))}${sep}`;
+const INSTALLED = /(^|\/)(node_modules|\.yarn)\//;
+const PACKAGE_MANAGER =
+  /\/(node_modules|nodejs)\/(npm|pnpm|yarn|corepack)\/|\/node\/corepack\/|\/\.yarn\/releases\/|\/\.pnp\.[\w.]+$|\/bin\/(npm|npx|pnpm|yarn)(-cli)?(\.c?js)?$/;
+// The recorder runs on these, so tracing them would trace the tracing.
+const OWN_PACKAGES =
+  /\/node_modules\/(callsight\/|@opentelemetry\/|@jridgewell\/|oxc-(parser|transform)\/|magic-string\/)/;
+
+export function isPackageManager(file: string): boolean {
+  return PACKAGE_MANAGER.test(slashed(file));
+}
+
+export function isOwnCode(file: string): boolean {
+  return file.startsWith(OWN_CODE) || OWN_PACKAGES.test(slashed(file));
+}
+
+/** A pattern that names `node_modules` adds to the project's files. Any other pattern narrows them. */
+export function createSelector({ roots, include, exclude }: Selection): (file: string) => Verdict {
+  const wanted = include.filter((pattern) => !pattern.startsWith('!'));
+  const negated = include.filter((pattern) => pattern.startsWith('!')).map((pattern) => pattern.slice(1));
+  const narrowing = wanted.filter((pattern) => !pattern.includes('node_modules'));
+  const isAdded = matcher(wanted.filter((pattern) => pattern.includes('node_modules')));
+  const isKept = narrowing.length > 0 ? matcher(narrowing) : () => true;
+  const isExcluded = matcher([...exclude, ...negated]);
+  return (file) => {
+    if (isOwnCode(file) || isPackageManager(file)) return 'dependency';
+    const fromRoots = roots.map((root) => slashed(relative(root, file)));
+    const paths = { absolute: slashed(file), fromRoots };
+    if (!isAdded(paths)) {
+      if (INSTALLED.test(fromRoots[0]!)) return 'dependency';
+      if (!isKept(paths)) return 'filtered';
+    }
+    return isExcluded(paths) ? 'filtered' : 'selected';
+  };
+}
+
+type Matcher = (paths: { absolute: string; fromRoots: string[] }) => boolean;
+
+function matcher(patterns: readonly string[]): Matcher {
+  const matchers = patterns.map((given): Matcher => {
+    const pattern = slashed(given).replace(/^\.\/|\/$/g, '');
+    if (pattern === '.' || pattern === '') return ({ fromRoots }) => !fromRoots[0]!.startsWith('../');
+    const anywhere = !slashed(given).replace(/\/$/, '').includes('/') || pattern.startsWith('node_modules/');
+    const glob = anywhere ? `**/${pattern}` : pattern;
+    const matches = picomatch()([glob, `${glob}/**`], { dot: true });
+    if (isAbsolute(given)) return ({ absolute }) => matches(absolute);
+    // `**` does not match `..`, so a file outside the root is matched by the rest of its path.
+    const trim = (path: string): string => (glob.startsWith('**') ? path.replace(/^(\.\.\/)+/, '') : path);
+    return ({ fromRoots }) => fromRoots.some((path) => matches(trim(path)));
+  });
+  return (paths) => matchers.some((matches) => matches(paths));
+}

@@ -1,0 +1,31 @@
+// The module that `module.register` loads, on the thread that Node keeps for it.
+import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
+import { routeStderr } from '../family/run-member.js';
+import type { RunContext } from '../family/run-context.js';
+import { ModuleHooks } from './module-hooks.js';
+import { Preparer, type Plan } from './preparer.js';
+
+let hooks: ModuleHooks;
+
+export const initialize: InitializeHook<{ plan: Plan; run: RunContext }> = ({ plan, run }) => {
+  routeStderr(run);
+  hooks = new ModuleHooks(new Preparer(plan), true);
+};
+
+export const resolve: ResolveHook = async (specifier, context, next) => {
+  try {
+    return hooks.resolved(await next(specifier, context), context);
+  } catch (error) {
+    return hooks.resolved(await next(hooks.retry(specifier, context, error), context), context);
+  }
+};
+
+export const load: LoadHook = async (url, context, next) => {
+  let result;
+  try {
+    result = await next(url, hooks.contextForNext(url, context));
+  } catch (error) {
+    return hooks.failed(url, error);
+  }
+  return hooks.loaded(url, result);
+};

@@ -1,0 +1,76 @@
+// The slow path, taken only when the cache has no answer: everything that needs a parser starts here.
+import { lazy } from '../../runtime/shared.js';
+import { untracedSpawnSync } from '../family/children.js';
+import type * as Rewriter from '../rewrite/rewrite.js';
+import { isValidCommonJs, type Format } from './format.js';
+import type { InputMap } from './input-map.js';
+import type * as OriginsModule from './origins.js';
+
+export interface Job {
+  file: string;
+  source: string;
+  /** Undefined where only the syntax can tell. */
+  format: Format | undefined;
+  vars: readonly string[];
+  inputMap?: InputMap;
+  /** The source is TypeScript that another loader will compile. */
+  keepsTypes?: boolean;
+  /** Node follows source maps, so columns should stay true too. */
+  wantsMap?: boolean;
+}
+
+export interface Translation {
+  /** Absent when the source is to run as it is. */
+  code?: string;
+  /** From `code` to what the user wrote. */
+  map?: string;
+  format?: Format;
+  functions?: number;
+  followed?: number;
+  /** Why a valid file was not rewritten. */
+  problem?: string;
+  hasSyntaxError?: boolean;
+}
+
+const rewriter = lazy(() => require('../rewrite/rewrite.js') as typeof Rewriter);
+const originsModule = lazy(() => require('./origins.js') as typeof OriginsModule);
+
+/** Throws only when the rewriter cannot be loaded, which is no fact about the file and must not be cached. */
+export function translate(job: Job): Translation {
+  const { rewrite } = rewriter();
+  const { file, source, vars, keepsTypes } = job;
+  const format = job.format ?? (isValidCommonJs(source) ? 'commonjs' : 'module');
+  try {
+    const origins = readOrigins(job);
+    const { code, functions, followed, map } = rewrite(source, {
+      file,
+      format,
+      vars,
+      originalPosition: origins?.position,
+    });
+    if (functions === 0) return { format };
+    if (format === 'commonjs' && !keepsTypes && !isValidCommonJs(code))
+      throw new Error('the result is not valid');
+    const fullMap = origins?.through(map().toString()) ?? (job.wantsMap ? map().toString() : undefined);
+    return { code, map: fullMap, format, functions, followed };
+  } catch (fault) {
+    if (keepsTypes || !isValid(source, format)) return { format, hasSyntaxError: true };
+    return { format, problem: (fault as Error).message.split('\n')[0] };
+  }
+}
+
+function readOrigins({ file, inputMap }: Job): OriginsModule.Origins | undefined {
+  try {
+    return inputMap && new (originsModule().Origins)(file, inputMap);
+  } catch {
+    // With a broken map, the positions are those of the code that runs.
+    return undefined;
+  }
+}
+
+/** Asks Node itself, which has no way to check a module in this process without running it. */
+function isValid(source: string, format: Format): boolean {
+  if (format === 'commonjs') return isValidCommonJs(source);
+  const options = { input: source, env: {}, windowsHide: true };
+  return untracedSpawnSync(process.execPath, ['--check', '--input-type=module'], options).status === 0;
+}

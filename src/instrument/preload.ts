@@ -1,0 +1,59 @@
+// What `callsight/register` does, in each process and worker of a run, before the program starts.
+import { realpathSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { isMainThread, parentPort } from 'node:worker_threads';
+import { describeSettings, markPreloaded } from '../runtime/configuration.js';
+import { guarded } from '../runtime/guard.js';
+import { shared } from '../runtime/shared.js';
+import { configPath } from '../settings/config-file.js';
+import { readSurroundings } from '../settings/resolve.js';
+import { createAdditions } from './family/child-environment.js';
+import { followChildren } from './family/children.js';
+import { createFacts, note } from './family/facts.js';
+import { RunMember } from './family/run-member.js';
+import { answerWatchdog, watchForHangs } from './hang/watch.js';
+import { installHooks } from './hooks/install.js';
+import { isTypeScript } from './load/format.js';
+import { installLoaders } from './load/install.js';
+import { isPackageManager } from './load/selection.js';
+
+export function preload(): void {
+  const once = shared('preload', () => ({ done: false }));
+  // Node runs `--require` on the thread of its loader hooks too, which alone among workers has no port.
+  if (once.done || (!isMainThread && !parentPort)) return;
+  once.done = true;
+  guarded('start tracing', readSurroundings().lockedOffBy ? runTypeScriptOnly : trace);
+}
+
+function runTypeScriptOnly(): void {
+  if (isTypeScript(process.argv[1] ?? '')) installLoaders({ vars: [], facts: createFacts() }, { root: '' });
+}
+
+function trace(): void {
+  const member = new RunMember();
+  const { run, facts } = member;
+  markPreloaded();
+  const settings = describeSettings();
+  const additions = createAdditions(settings, () => member.share());
+  if (isMainThread && isPackageManager(mainScript())) return followChildren(additions, () => {});
+
+  note(facts, 'started');
+  member.leaveFacts();
+  const isSupervised = run.supervisor !== undefined;
+  const watch = isSupervised && isMainThread ? watchForHangs(run, () => member.leaveFacts()) : undefined;
+  if (isSupervised && !isMainThread) answerWatchdog();
+  installHooks();
+  const { include, exclude, vars } = settings.values;
+  const roots = [run.root, dirname(configPath(run.root))];
+  installLoaders({ selection: { roots, include, exclude }, vars, facts, runFolder: run.folder }, run);
+  followChildren(additions, () => watch?.noteWorker());
+  watch?.waitUntilReady();
+}
+
+function mainScript(): string {
+  try {
+    return realpathSync(process.argv[1] ?? '');
+  } catch {
+    return '';
+  }
+}

@@ -1,0 +1,60 @@
+// A compiler prints its output afresh. Putting each token back on the line that it came from keeps stack
+// traces true with no source map, which Node would ignore unless it was switched on for the whole process.
+import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
+import { tokTypes, type Token } from 'acorn';
+
+/** A line break after or before these would change the meaning. */
+const JOINED_TO_NEXT = new Set(['return', 'throw', 'yield', 'async', 'break', 'continue', 'using']);
+const JOINED_TO_PREVIOUS = new Set(['=>', '++', '--', 'using']);
+
+/** `code` has all its semicolons. Its comments are dropped. */
+export function keepLines(code: string, tokens: readonly Token[], map: string): string {
+  const traced = new TraceMap(map);
+  const origins = tokens.map((token) => originalPositionFor(traced, token.loc!.start));
+  const inOrder = longestRisingRun(origins.map((origin) => origin.line));
+  const textOf = (token: Token): string => code.slice(token.start, token.end);
+  const pieces: string[] = [];
+  let line = 1;
+  for (const [index, token] of tokens.entries()) {
+    const previous = tokens[index - 1];
+    const { line: wanted, column } = origins[index]!;
+    const mayBreak =
+      !previous ||
+      !(
+        isTemplateText(previous) ||
+        isTemplateText(token) ||
+        JOINED_TO_NEXT.has(textOf(previous)) ||
+        (JOINED_TO_PREVIOUS.has(textOf(token)) && !/^[;{,(]$/.test(textOf(previous)))
+      );
+    if (wanted !== null && wanted > line && inOrder.has(index) && mayBreak) {
+      pieces.push('\n'.repeat(wanted - line), ' '.repeat(column));
+      line = wanted;
+    } else if (previous && previous.end < token.start) pieces.push(' ');
+    pieces.push(textOf(token));
+    line += token.loc!.end.line - token.loc!.start.line;
+  }
+  return pieces.join('');
+}
+
+const isTemplateText = ({ type }: Token): boolean =>
+  type === tokTypes.template || type === tokTypes.invalidTemplate;
+
+/** The indexes of a longest series that never falls. It leaves out what a compiler moved, such as decorators. */
+function longestRisingRun(lines: readonly (number | null)[]): Set<number> {
+  const ends: number[] = [];
+  const before: (number | undefined)[] = [];
+  for (const [index, line] of lines.entries()) {
+    if (line === null) continue;
+    let low = 0;
+    for (let high = ends.length; low < high;) {
+      const middle = (low + high) >> 1;
+      if (lines[ends[middle]!]! <= line) low = middle + 1;
+      else high = middle;
+    }
+    before[index] = ends[low - 1];
+    ends[low] = index;
+  }
+  const run = new Set<number>();
+  for (let index = ends.at(-1); index !== undefined; index = before[index]) run.add(index);
+  return run;
+}

@@ -1,0 +1,4 @@
+import { preload } from './instrument/preload.js';
+import './wiring.js';
+
+preload();
