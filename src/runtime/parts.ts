@@ -9,4 +9,6 @@ export const parts = shared('parts', () => ({
   collector: undefined as Collector | undefined,
   /** Runs when tracing is first on, and at each change of settings after that. */
   applyIntercepts: undefined as ((settings: Settings) => void) | undefined,
+  /** Records the counts that the cap on hot functions holds. When `ending`, its open calls too. */
+  settle: undefined as ((ending: boolean) => void) | undefined,
 }));

@@ -2,7 +2,6 @@ import type { Settings } from '../settings/table.js';
 import type * as Configuration from './configuration.js';
 import { currentPlace } from './place.js';
 import { lazy, shared } from './shared.js';
-import type * as Warn from './warn.js';
 
 export const state = shared('switch', () => ({
   /** The one check that tracing costs while off. True until settings are read, and while anything records. */
@@ -52,13 +51,19 @@ export function recordingPart<T>(load: () => T): () => T | undefined {
 }
 
 const firstSettings = recordingPart(currentSettings);
-const warnings = lazy(() => require('./warn.js') as typeof Warn);
+let hasReportedLoadFault = false;
 
+/** It loads nothing, since what kept that part from loading would keep any other. */
 function reportLoadFault(fault: unknown): void {
+  if (hasReportedLoadFault) return;
   try {
-    warnings().reportFault('load a part of itself', fault);
+    const cause = String((fault as Error).message).split('\n')[0];
+    process
+      .getBuiltinModule('node:fs')
+      .writeSync(2, `callsight: could not load (${cause}). The program goes on untraced.\n`);
+    hasReportedLoadFault = true;
   } catch {
-    // What kept that part from loading keeps this one too.
+    // Stderr is closed, or the call stack is full.
   }
 }
 

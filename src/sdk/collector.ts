@@ -1,7 +1,10 @@
 import type { Collector } from '../runtime/collector.js';
+import { parts } from '../runtime/parts.js';
+import type { Session } from '../runtime/place.js';
 import { lazy } from '../runtime/shared.js';
 import { currentSettings } from '../runtime/switch.js';
 import type * as Fallback from './api/fallback.js';
+import type { CallBuffer } from './call-buffer.js';
 import type * as JsonLines from './json-lines.js';
 import { Pipeline } from './pipeline.js';
 import { Recorder } from './recorder.js';
@@ -15,6 +18,12 @@ export function createCollector(): Collector {
   // Only tracing that is on for the whole process offers itself to the OpenTelemetry API.
   const fallback = lazy(() => new (fallbackModule().FallbackSdk)(pipeline, recorder));
 
+  const settled = (session: Session | undefined): CallBuffer => {
+    parts.settle?.(false);
+    return pipeline.bufferOf(session);
+  };
+  const readRaw = (session: Session | undefined) => settled(session).raw(pipeline.openSpans(session));
+
   const collector = {
     applySettings(settings) {
       pipeline.use(settings);
@@ -23,14 +32,17 @@ export function createCollector(): Collector {
     addInstrumentations: (instrumentations) => fallback().addInstrumentations(instrumentations),
     startSpan: (start) => recorder.startSpan(start),
     emitLog: (entry) => recorder.emitLog(entry),
-    read: (session) => pipeline.bufferOf(session).records(pipeline.openSpans(session)),
-    readRaw: (session) => pipeline.bufferOf(session).raw(pipeline.openSpans(session)),
+    read: (session) => settled(session).records(pipeline.openSpans(session)),
+    readRaw,
     readAsJsonLines(session) {
-      const { spans, logs } = pipeline.bufferOf(session).raw(pipeline.openSpans(session));
+      const { spans, logs } = readRaw(session);
       return jsonLines().toJsonLines(spans, logs);
     },
-    clear: (session) => pipeline.bufferOf(session).reset(),
-    flush: () => pipeline.outputs.flush(),
+    clear: (session) => settled(session).reset(),
+    flush() {
+      parts.settle?.(false);
+      return pipeline.outputs.flush();
+    },
     finishSync: () => pipeline.finishSync(),
     shutdown() {
       pipeline.abandonOpen();

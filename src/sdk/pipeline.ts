@@ -1,6 +1,7 @@
 // Hands each span and log record to its buffer and to the outputs, and knows which spans are open.
 import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
+import { parts } from '../runtime/parts.js';
 import type { Session } from '../runtime/place.js';
 import { currentSettings } from '../runtime/switch.js';
 import { reportFault, warnOnce } from '../runtime/warn.js';
@@ -77,6 +78,7 @@ export class Pipeline {
 
   /** Ends the open calls as unfinished, innermost first. Those of a `capture` belong to the capture. */
   abandonOpen(): void {
+    parts.settle?.(true);
     abandon([...this.open].filter((tracked) => !tracked.session?.quiet));
   }
 

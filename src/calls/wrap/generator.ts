@@ -17,7 +17,7 @@ export function followGenerator(call: RecordedCall, generator: Generator, isAsyn
   };
   const onError = (thrown: unknown): never => {
     endThrown(call, thrown);
-    throw thrown;
+    throw thrown; // node-do-not-add-exception-line
   };
   for (const name of ['next', 'return', 'throw'] as const) {
     const method = generator[name];
@@ -29,6 +29,7 @@ export function followGenerator(call: RecordedCall, generator: Generator, isAsyn
       } catch (thrown) {
         onError(thrown);
       }
+      call.awaitingBody = false;
       return isAsync ? (outcome as Promise<Step>).then(onStep, onError) : onStep(outcome as Step);
     };
     Object.defineProperty(generator, name, { value, writable: true, configurable: true });

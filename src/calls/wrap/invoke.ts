@@ -24,7 +24,8 @@ export function invokeTraced(
     result = newTarget ? Reflect.construct(fn, args, newTarget) : Reflect.apply(fn, receiver, args);
   } catch (thrown) {
     endThrown(call, thrown);
-    throw thrown;
+    // The comment below keeps Node from printing this line as the source of an uncaught error.
+    throw thrown; // node-do-not-add-exception-line
   } finally {
     setPlace(outer);
   }
