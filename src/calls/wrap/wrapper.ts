@@ -61,13 +61,15 @@ function wrapFunction(wrapped: Wrapped): AnyFunction {
     // A method, like the original, is no constructor.
     return {
       traced(this: unknown, ...args: unknown[]): unknown {
-        return state.awake ? invoke(wrapped, this, args) : Reflect.apply(fn, this, args);
+        const part = state.awake && activeInvoker();
+        return part ? part.invokeTraced(wrapped, this, args) : Reflect.apply(fn, this, args);
       },
     }.traced as AnyFunction;
   }
   return function traced(this: unknown, ...args: unknown[]): unknown {
     if (new.target === undefined) {
-      return state.awake ? invoke(wrapped, this, args) : Reflect.apply(fn, this, args);
+      const part = state.awake && activeInvoker();
+      return part ? part.invokeTraced(wrapped, this, args) : Reflect.apply(fn, this, args);
     }
     const asOriginal =
       (new.target as unknown) === traced && (!fn.prototype || traced.prototype === fn.prototype);
@@ -83,15 +85,12 @@ function canConstruct(fn: AnyFunction): boolean {
 }
 
 function construct(wrapped: Wrapped, args: unknown[], newTarget: AnyFunction): object {
-  const part = state.awake && isRecording() ? invoker() : undefined;
+  const part = state.awake && activeInvoker();
   if (!part) return Reflect.construct(wrapped.fn, args, newTarget);
   return part.invokeTraced(wrapped, undefined, args, newTarget) as object;
 }
 
-function invoke(wrapped: Wrapped, receiver: unknown, args: unknown[]): unknown {
-  const part = isRecording() ? invoker() : undefined;
-  return part ? part.invokeTraced(wrapped, receiver, args) : Reflect.apply(wrapped.fn, receiver, args);
-}
+const activeInvoker = (): typeof Invoke | undefined => (isRecording() ? invoker() : undefined);
 
 /** A proxy shares the class's static members. They still get the class as `this`, for its private names. */
 function wrapClass(wrapped: Wrapped): AnyFunction {
@@ -101,8 +100,10 @@ function wrapClass(wrapped: Wrapped): AnyFunction {
   let hasPrivateStatics: boolean | undefined;
   const proxy: AnyFunction = new Proxy(fn, {
     construct: (_fn, args, newTarget) => construct(wrapped, args, original(newTarget as AnyFunction)),
-    apply: (_fn, receiver, args) =>
-      state.awake ? invoke(wrapped, receiver, args) : Reflect.apply(fn, receiver, args),
+    apply(_fn, receiver, args) {
+      const part = state.awake && activeInvoker();
+      return part ? part.invokeTraced(wrapped, receiver, args) : Reflect.apply(fn, receiver, args);
+    },
     set: (_fn, key, value, receiver) => Reflect.set(fn, key, value, original(receiver)),
     get(_fn, key, receiver) {
       const value: unknown = Reflect.get(fn, key, original(receiver));

@@ -1,0 +1,23 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { root, start } from '../support/program.mjs';
+
+async function offAndOn(example) {
+  const run = (env) => start(process.execPath, [`examples/${example}`], { cwd: root, env }).done;
+  const [off, on] = await Promise.all([run({}), run({ CALLSIGHT: '1' })]);
+  assert.deepEqual([off.status, off.stderr, on.status, on.stdout], [0, '', 0, off.stdout]);
+  return on;
+}
+
+test('the shop', async () => {
+  const { stdout, stderr } = await offAndOn('shop.mjs');
+  assert.equal(stdout, 'Order 6: paid 18\nOrder 7: declined\n');
+  assert.match(stderr, /password=\[redacted\].*net = 39 +:13.*charge\(amount=46.8\).*CardError: declined/s);
+  assert.doesNotMatch(stderr, /horse/);
+});
+
+test('markdown-it on the CommonMark specification', async () => {
+  const { stdout, stderr } = await offAndOn('markdown.mjs');
+  assert.match(stdout, /^\d{6} characters of HTML/);
+  assert.match(stderr, /markdown\.render\(src='---.*markdown\.parse\(.*core\.block\(\).*core\.inline\(\)/s);
+});
