@@ -1,16 +1,5 @@
 import type { Lineage } from './lineage.js';
-import {
-  GETTER,
-  getOwnPropertyDescriptor,
-  hasOwn,
-  holderOf,
-  intrinsic,
-  isObject,
-  keysOf,
-  ownValue,
-  PROXY,
-  valueOf,
-} from './properties.js';
+import { GETTER, hasOwn, holderOf, intrinsic, isObject, keysOf, valueOf } from './properties.js';
 import type { View } from './view.js';
 
 const domException = typeof DOMException === 'function' ? DOMException.prototype : undefined;
@@ -23,7 +12,7 @@ const SHOWN_APART = new Set<PropertyKey>(['name', 'message', 'stack']);
 export function errorPart(error: object, key: 'name' | 'message'): unknown {
   const value = valueOf(error, key);
   if (value !== GETTER || !domException || holderOf(error, key) !== domException) return value;
-  return getOwnPropertyDescriptor(domException, key) && intrinsic(domException, key)(error);
+  return intrinsic(domException, key)(error);
 }
 
 /** A name that was set on purpose, or else the class: `class CardError extends Error {}` is a `CardError`. */
@@ -38,10 +27,9 @@ export function viewError(error: object, lineage: Lineage, wanted: number): View
   const own = keysOf(error, wanted);
   const names = own.names.filter((key) => !SHOWN_APART.has(key));
   names.push(...HIDDEN_FIELDS.filter((key) => hasOwn(error, key) && !names.includes(key)));
-  let text = '';
-  if (message === GETTER || message === PROXY) text = message === GETTER ? '[Getter]' : '';
-  else if (!isObject(message) && typeof message !== 'function') text = String(message ?? '');
-  else if (hasOwn(error, 'message') && ownValue(error, 'message') === message) names.unshift('message');
+  const isText = !isObject(message) && typeof message !== 'function';
+  if (!isText && message !== GETTER && hasOwn(error, 'message')) names.unshift('message');
+  const text = isText ? String(message ?? '') : message === GETTER ? '[Getter]' : '';
   const keys = { names, size: own.size - own.names.length + names.length };
   return { kind: 'error', class: errorName(error, lineage), message: text, holder: error, keys };
 }

@@ -106,7 +106,7 @@ function viewFetchEntries(object: object, prototype: object, name: string): Retu
 const fetchFacts = (keys: string[]) => (object: object, prototype: object, name: string) =>
   summary(name, Object.fromEntries(keys.map((key) => [key, fetchMember(prototype, key)(object)])));
 
-const REQUEST_FIELDS = ['method', 'url', 'originalUrl', 'statusCode', 'params', 'query', 'body'];
+const REQUEST_FIELDS = ['method', 'url', 'originalUrl', 'statusCode', 'params', 'query', 'body', 'user'];
 
 /** By the name of a class in the object's lineage. */
 export const NODE_OBJECTS: Record<string, Viewer> = {

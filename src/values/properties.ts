@@ -66,6 +66,8 @@ const HUGE = 10_000;
 const hugeListings = new WeakMap<object, Keys & { uses: number }>();
 let hasSeenHuge = false;
 
+export const listingWork = ({ size }: Keys): number => Math.min(size, HUGE);
+
 /** At least the first `wanted` keys. */
 export function keysOf(object: object, wanted: number): Keys {
   const earlier = hasSeenHuge ? hugeListings.get(object) : undefined;

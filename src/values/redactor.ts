@@ -1,13 +1,19 @@
 import { REDACTED } from '../model/value.js';
 import { SecretNames } from './secret-names.js';
-import { SecretShapes } from './secret-shapes.js';
+import { SecretLabels } from './secret-labels.js';
+import { findShapes, mayHaveShape } from './secret-shapes.js';
 import type { Secrets } from './secrets.js';
 import { wholeCharacters, type Range } from './strings.js';
 
 /** How far past a cut the rules look, so that they know a secret that straddles it. */
 const LOOKAHEAD = 512;
-/** The length of `pwd=x`. */
-const SHORTEST_MATCH = 5;
+const NOT_PLAIN = /[^ !#-[\]-~]/;
+/** Too short for a key or a token that only a prefix marks. */
+const LONGEST_SIMPLE = 12;
+const SPACE = 32;
+const SIMPLE_CHARACTERS = Uint8Array.from({ length: 128 }, (_zero, code) =>
+  Number(/[\w ,./@-]/.test(String.fromCharCode(code))),
+);
 
 /** The start of a string with its secrets hidden. `more` counts the characters that were left out. */
 export interface Excerpt {
@@ -15,20 +21,26 @@ export interface Excerpt {
   more: number;
 }
 
-/** Hides secrets in text: those with a known shape, and those that `secrets` has seen. */
+/** Hides secrets in text: those with a known shape or a secret name, and those that `secrets` has seen. */
 export class Redactor {
   readonly names: SecretNames;
-  private readonly shapes: SecretShapes;
+  private readonly labels: SecretLabels;
 
   constructor(extraNames: readonly string[]) {
     this.names = new SecretNames(extraNames);
-    this.shapes = new SecretShapes(this.names);
+    this.labels = new SecretLabels(this.names);
   }
 
   /** True only when `text` has nothing to hide. */
   isClean(text: string, secrets: Secrets): boolean {
-    if (text.length < SHORTEST_MATCH) return true;
-    return !this.shapes.hint.test(text) && !secrets.appearIn(text);
+    if (secrets.appearIn(text)) return false;
+    return isSimple(text) || (!mayHaveShape(text) && !this.labels.hint.test(text));
+  }
+
+  /** True only when `text` has nothing to hide, and is ASCII that JSON leaves as it is. */
+  isPlain(text: string, secrets: Secrets): boolean {
+    if (isSimple(text)) return !secrets.appearIn(text);
+    return !NOT_PLAIN.test(text) && this.isClean(text, secrets);
   }
 
   /** At most `length` characters of `text`, and as many as `measure` finds to fit in `bytes`. */
@@ -42,7 +54,8 @@ export class Redactor {
     let end = Math.max(0, Math.min(text.length, length, bytes));
     const seen = text.slice(0, end + LOOKAHEAD);
     const found: Range[] = [];
-    this.shapes.find(seen, found);
+    findShapes(seen, found);
+    this.labels.find(seen, found);
     secrets.find(seen, found);
     found.sort((first, second) => first[0] - second[0]);
     for (;;) {
@@ -53,6 +66,18 @@ export class Redactor {
       end = Math.max(0, Math.floor((end * bytes * 0.98) / size));
     }
   }
+}
+
+/** Most strings are a short word or two, which this clears sooner than a regular expression starts. */
+function isSimple(text: string): boolean {
+  if (text.length > LONGEST_SIMPLE) return false;
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index);
+    if (code > 127 || SIMPLE_CHARACTERS[code] === 0) return false;
+    // It could be `Bearer x` or `--pwd x`.
+    if (code === SPACE && index >= 5) return false;
+  }
+  return true;
 }
 
 function replaceRanges(text: string, sorted: Range[], end: number): Excerpt {

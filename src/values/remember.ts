@@ -1,7 +1,7 @@
 import { isWideInstance, look } from './look.js';
 import { isObject, isProxy, ownValue, ownValueIfAny } from './properties.js';
 import type { SecretNames } from './secret-names.js';
-import type { Secrets } from './secrets.js';
+import { SHORTEST_SECRET, type Secrets } from './secrets.js';
 
 const MOST_VALUES = 200;
 const LONGEST_PARSED = 8192;
@@ -9,30 +9,31 @@ const SCHEME = /^[A-Za-z]+ +(\S+)$/;
 /** Fields that describe a secret. Their values, such as `Bearer`, are common words. */
 const DESCRIBES = /(?:type|kind|scope|path|domain|samesite)$/i;
 
-/** Adds the strings in a value that was redacted by name to `secrets`. */
-export function remember(name: string, secret: unknown, secrets: Secrets, names: SecretNames): void {
+/** Adds the strings in a value that was redacted by name to `secrets`. Gives the number of values it read. */
+export function remember(name: string, secret: unknown, secrets: Secrets, names: SecretNames): number {
   const isCookie = /cookie/i.test(name);
   const queue = [secret];
   for (let index = 0; index < queue.length; index++) {
     const value = queue[index];
     if (typeof value === 'string') rememberText(value, isCookie, secrets);
+    else if (typeof value === 'number' && index === 0) secrets.add(`${value}`);
     else if (isObject(value) && !isProxy(value) && queue.length < MOST_VALUES) {
       queue.push(...contents(value, MOST_VALUES - queue.length, names));
     }
   }
+  return queue.length;
 }
 
 function rememberText(text: string, isCookie: boolean, secrets: Secrets): void {
   secrets.add(text);
-  if (text.length > LONGEST_PARSED) return;
+  if (text.length < SHORTEST_SECRET || text.length > LONGEST_PARSED || !/[^\w.-]/.test(text)) return;
   secrets.add(text.trim());
   secrets.add(SCHEME.exec(text)?.[1] ?? '');
-  if (/[^\w.~-]/.test(text)) {
-    // As it would appear in JSON text, in a URL and in a form.
-    secrets.add(JSON.stringify(text).slice(1, -1));
-    secrets.add(encodeURIComponent(Buffer.from(text).toString()));
-    secrets.add(new URLSearchParams({ '': text }).toString().slice(1));
-  }
+  // As it would appear in JSON text, in a URL and in a form.
+  secrets.add(JSON.stringify(text).slice(1, -1));
+  const inForm = new URLSearchParams({ '': text }).toString().slice(1);
+  secrets.add(inForm);
+  secrets.add(encodeURIComponent(decodeURIComponent(inForm.replaceAll('+', ' '))));
   if (!isCookie) return;
   for (const part of text.split(';')) {
     const [name = '', value = ''] = part.split(/=(.*)/s);

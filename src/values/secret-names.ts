@@ -5,15 +5,17 @@ const ENDINGS = `password passwd passphrase passcode secret token authorization 
   apikey accesskey secretkey privatekey signingkey encryptionkey masterkey licensekey sessionkey accountkey
   subscriptionkey clientkey authkey sshkey secretkeybase sessionid connectionstring cardnumber creditcard
   passwordhash passwordconfirm passwordconfirmation authheader authorizationheader cookieheader
-  dbpass userpass adminpass rootpass smtppass mailpass newpass oldpass pincode seedphrase`.split(/\s+/);
+  dbpass userpass adminpass rootpass smtppass mailpass redispass newpass oldpass
+  pincode cardpin userpin newpin oldpin seedphrase`.split(/\s+/);
 
-/** Secret only as a whole last word, so that `spin` and `oauth` stay visible. */
-const WORDS = ['pwd', 'auth', 'jwt', 'bearer', 'otp', 'totp', 'pin', 'cvv', 'cvc', 'ssn'];
+/** Secret only as a whole last word, so that `oauth` stays visible. */
+const WORDS = ['pwd', 'auth', 'jwt', 'bearer', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 
-/** `pass` is a password alone and in `REDIS_PASS`, but not in `firstPass`. */
-const PASS = /(?:^|\.)[_#$]*pass$|_PASS$|^PASS$|^Pass$/;
+/** Secret alone and in a variable such as `REDIS_PASS`, but not in `firstPass` or `mapPin`. */
+const ALONE = /(?:^|--|[.(['"])[_#$]*(?:[Pp]ass|PASS|[Pp]in|PIN)\W*$|_(?:PASS|PIN)$/;
 
 const WORD_BREAK = /[^\p{L}\p{N}]+|(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/u;
+const LABEL = /^:?[\p{L}\p{N}_.[\]-]+$/u;
 const SHORT_INDEX = /\[[a-z]\]$/;
 /** Only a name's end decides, so this much of it is enough. */
 const LONGEST_NAME = 100;
@@ -21,23 +23,28 @@ const MOST_VERDICTS = 5000;
 
 /** Decides which names are secret: those that end in a listed word or pair, or in its plural. */
 export class SecretNames {
-  /** The last letters of each listed word: text without any of them holds no secret name. */
-  readonly tails: string[];
+  /** A pattern for the last letters of every secret name, which rules most names and text out quickly. */
+  readonly tail: string;
+  private readonly hasTail: RegExp;
   private readonly words: Set<string>;
   private readonly verdicts = new Map<string, boolean>();
 
   constructor(extra: readonly string[]) {
     const added = extra.map(wordsOf).filter((words) => words.length > 0);
     this.words = new Set([...WORDS, ...added.map((words) => words.join(''))]);
-    const lastWords = [...ENDINGS, ...WORDS, 'pass', ...added.map((words) => words.at(-1)!)];
-    this.tails = [...new Set(lastWords.map((word) => (word.endsWith('id') ? 'id' : word.slice(-3))))];
+    const tails = new Set([
+      ...[...ENDINGS, ...WORDS].map((word) => word.slice(word.endsWith('id') ? -2 : -3)),
+      ...added.map((words) => words.at(-1)!.slice(-2)),
+    ]);
+    this.tail = `(?:${[...tails].join('|')})s?`;
+    this.hasTail = new RegExp(`${this.tail}[^a-z]*(?:[a-z]\\])?$`, 'i');
   }
 
   has(name: string): boolean {
     if (name.length > LONGEST_NAME) name = name.slice(-LONGEST_NAME);
     let verdict = this.verdicts.get(name);
     if (verdict === undefined) {
-      verdict = this.decide(name);
+      verdict = this.hasTail.test(name) && this.decide(name);
       if (this.verdicts.size >= MOST_VERDICTS) this.verdicts.clear();
       this.verdicts.set(detached(name), verdict);
     }
@@ -46,11 +53,12 @@ export class SecretNames {
 
   /** For text that may be a name or may be prose, such as the first item of a pair. */
   isLabel(text: unknown): text is string {
-    return typeof text === 'string' && text.length <= LONGEST_NAME && !text.includes(' ') && this.has(text);
+    if (typeof text !== 'string' || text.length > LONGEST_NAME) return false;
+    return this.hasTail.test(text) && LABEL.test(text) && this.has(text);
   }
 
   private decide(name: string): boolean {
-    if (PASS.test(name)) return true;
+    if (ALONE.test(name)) return true;
     let ending = '';
     for (const word of wordsOf(name.replace(SHORT_INDEX, '')).reverse()) {
       ending = word + ending;

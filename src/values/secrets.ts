@@ -1,6 +1,6 @@
 import { detached, type Range } from './strings.js';
 
-const SHORTEST_SECRET = 6;
+export const SHORTEST_SECRET = 6;
 /** A longer secret is known by this many of its first characters, and by its length. */
 const HEAD_LENGTH = 256;
 const MOST_SECRETS = 1000;
@@ -45,7 +45,7 @@ export class Secrets {
   }
 
   appearIn(text: string): boolean {
-    if (!this.lengths) return false;
+    if (!this.lengths || text.length < SHORTEST_SECRET) return false;
     const found: Range[] = [];
     this.find(text, found);
     return found.length > 0;

@@ -1,6 +1,7 @@
 // Writes a value straight to JSON text, which makes the byte limit exact and leaves no `toJSON` to be called.
 import { TAG } from '../model/value.js';
 import { MAX_ATTRIBUTE_BYTES } from '../model/wire.js';
+import { lineageOf } from './lineage.js';
 import { isWideInstance, look } from './look.js';
 import {
   getPrototypeOf,
@@ -8,11 +9,12 @@ import {
   isObject,
   isProxy,
   keysOf,
+  listingWork,
   ownValue,
   ownValueIfAny,
   type Keys,
 } from './properties.js';
-import { moreField, tag, TextWriter } from './text-writer.js';
+import { moreField, MOST_WORK, tag, TextWriter } from './text-writer.js';
 import type { View } from './view.js';
 
 /** A container stops when its room is used up, so one last item and the open tags can overrun it. */
@@ -22,6 +24,8 @@ const TAG_BYTES = 120;
 const SIBLING_BYTES = 40;
 /** A field of a wide instance gets this much room for each item that the `items` setting allows. */
 const BRIEF_BYTES_PER_ITEM = 2;
+/** A small integer, which keeps the arithmetic quick. */
+const NO_LIMIT = MAX_ATTRIBUTE_BYTES;
 const { isArray } = Array;
 const { isView } = ArrayBuffer;
 
@@ -57,15 +61,20 @@ export class Snapshot extends TextWriter {
 
   private object(object: object, mayEnter: boolean, room: number): string {
     const { items } = this.rules;
+    if (this.work >= MOST_WORK && !isArray(object)) return this.opaque(lineageOf(object).name);
     const prototype: unknown = getPrototypeOf(object);
     if (mayEnter && !this.isBrief) {
-      if (prototype === Object.prototype && !isView(object))
-        return this.record('Object', object, keysOf(object, items), room);
+      if (prototype === Object.prototype && !isView(object)) {
+        const keys = keysOf(object, items);
+        this.work += listingWork(keys);
+        return this.fields(undefined, object, keys, room, NO_LIMIT);
+      }
       if (prototype === Array.prototype && isArray(object))
         return this.list('Array', object, object.length, room);
     }
-    const view = look(object, mayEnter ? items : 0);
+    const view = look(object, items);
     const size = sizeOf(view);
+    if ('keys' in view) this.work += listingWork(view.keys);
     const isTooMuch = this.isBrief && (size > items || isWideInstance(view));
     if (size > 0 && (!mayEnter || isTooMuch)) {
       if (view.kind !== 'error') return this.opaque(view.class, size);
@@ -94,15 +103,15 @@ export class Snapshot extends TextWriter {
       case 'error':
         text += `,"message":${this.inline(view.message, room)}`;
         if (view.keys.size === 0) return `${text}}`;
-        return this.fields(text, view.holder, view.keys, room - text.length, Infinity);
+        return this.fields(text, view.holder, view.keys, room - text.length, NO_LIMIT);
     }
   }
 
   private record(className: string, holder: object, keys: Keys, room: number, isWide = false): string {
-    if (className === 'Object') return this.fields(undefined, holder, keys, room, Infinity);
+    if (className === 'Object') return this.fields(undefined, holder, keys, room, NO_LIMIT);
     const opening = `${tag('object')},"class":${this.name(className)}`;
     this.isBrief ||= isWide;
-    const fieldRoom = isWide ? this.rules.items * BRIEF_BYTES_PER_ITEM : Infinity;
+    const fieldRoom = isWide ? this.rules.items * BRIEF_BYTES_PER_ITEM : NO_LIMIT;
     return this.fields(opening, holder, keys, room - opening.length, fieldRoom);
   }
 
@@ -121,9 +130,10 @@ export class Snapshot extends TextWriter {
       const own = names[index]!;
       const name = typeof own === 'string' ? own : `[${String(own)}]`;
       const key = this.key(name);
-      if (index > 0) text += ',';
-      if (key.json !== undefined && !this.secrets.appearIn(name)) text += key.json;
+      if (key.json !== undefined && !this.secrets.appearIn(name))
+        text += index > 0 ? key.laterJson : key.json;
       else {
+        if (index > 0) text += ',';
         if (name === TAG) opening ??= tag('object');
         text += this.unusualKey(name, index, text, room);
       }
@@ -138,7 +148,7 @@ export class Snapshot extends TextWriter {
 
   /** Two keys can read the same once they are redacted or cut. The later one then gets its position. */
   private unusualKey(name: string, index: number, earlier: string, room: number): string {
-    const json = this.inline(name, room - earlier.length, Infinity);
+    const json = this.inline(name, room - earlier.length, NO_LIMIT);
     const isAltered = json !== JSON.stringify(name) || name.startsWith('[Symbol(');
     return isAltered && earlier.includes(`${json}:`) ? `${json.slice(0, -1)} #${index + 1}":` : `${json}:`;
   }

@@ -12,6 +12,8 @@ export type Limits = Pick<Settings, 'depth' | 'items' | 'stringLength'>;
 export interface Key {
   isSecret: boolean;
   json: string | undefined;
+  /** The same with the comma before it, which saves joining the two for each field. */
+  laterJson: string;
 }
 
 /** What all snapshots under the same settings share. */
@@ -21,9 +23,10 @@ export interface Rules extends Limits {
 }
 
 const { stringify } = JSON;
-const NEEDS_CARE = /[^ !#-[\]-~]/;
 const LONGEST_NAME = 100;
 const MOST_KEYS = 5000;
+export const MOST_WORK = 100_000;
+const REMEMBERING_WORK = 20;
 const HEX_BYTES = 32;
 /** Writing a bigint in decimal takes more than linear time. */
 const HUGE_BIGINT = 1n << 4096n;
@@ -39,6 +42,8 @@ export const jsonBytes = (text: string): number => Buffer.byteLength(stringify(t
  */
 export class TextWriter {
   protected extraBytes = 0;
+  /** Time that the text does not show, counted in keys listed. */
+  protected work = 0;
 
   constructor(
     protected readonly rules: Rules,
@@ -111,7 +116,9 @@ export class TextWriter {
   /** The text for a value under a secret name, or undefined if it has nothing to hide. */
   protected hidden(name: string, value: unknown): string | undefined {
     if (!isWorthHiding(name, value)) return undefined;
-    remember(name, value, this.secrets, this.rules.redactor.names);
+    if (typeof value !== 'object' || this.work < MOST_WORK) {
+      this.work += REMEMBERING_WORK * remember(name, value, this.secrets, this.rules.redactor.names);
+    }
     return `"${REDACTED}"`;
   }
 
@@ -119,8 +126,13 @@ export class TextWriter {
     const { keys, redactor } = this.rules;
     let key = keys.get(name);
     if (!key) {
+      // `join` gives a flat string, where `+` gives a tree that each use would walk again.
       const isFixed = name.length <= LONGEST_NAME && name !== TAG && this.isPlain(name);
-      key = { isSecret: redactor.names.has(name), json: isFixed ? `"${name}":` : undefined };
+      key = {
+        isSecret: redactor.names.has(name),
+        json: isFixed ? ['"', name, '":'].join('') : undefined,
+        laterJson: isFixed ? [',"', name, '":'].join('') : '',
+      };
       if (keys.size >= MOST_KEYS) keys.clear();
       if (isFixed) keys.set(name, key);
     }
@@ -128,7 +140,7 @@ export class TextWriter {
   }
 
   private isPlain(text: string): boolean {
-    return !NEEDS_CARE.test(text) && this.rules.redactor.isClean(text, this.secrets);
+    return this.rules.redactor.isPlain(text, this.secrets);
   }
 
   private quote(text: string): string {
