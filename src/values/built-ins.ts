@@ -1,19 +1,20 @@
 // Views of the language's own classes. Each reads internal slots through an intrinsic, which throws for an
 // object that only has the class's name, and which no subclass can override.
 import { types } from 'node:util';
+import { intrinsic, pristine, type Intrinsic } from './intrinsics.js';
 import type { Lineage } from './lineage.js';
-import { getPrototypeOf, intrinsic, type Intrinsic } from './properties.js';
+import { getPrototypeOf } from './properties.js';
 import type { View } from './view.js';
 
 /** `wanted` is the most items that the view needs. Gives undefined, or throws, for an object of another kind. */
 export type Viewer = (object: object, lineage: Lineage, wanted: number) => View | undefined;
 
 const PREVIEW_BYTES = 512;
-const typedArray = getPrototypeOf(Uint8Array.prototype) as object;
+const typedArray = getPrototypeOf(pristine.Uint8Array.prototype) as object;
 const typedLength = intrinsic<number>(typedArray, 'length');
-const dateTime = intrinsic<number>(Date.prototype, 'getTime');
-const dateText = intrinsic<string>(Date.prototype, 'toISOString');
-const patternSource = intrinsic<string>(RegExp.prototype, 'source');
+const dateTime = intrinsic<number>(pristine.Date.prototype, 'getTime');
+const dateText = intrinsic<string>(pristine.Date.prototype, 'toISOString');
+const patternSource = intrinsic<string>(pristine.RegExp.prototype, 'source');
 const FLAGS = Object.entries({
   d: 'hasIndices',
   g: 'global',
@@ -23,10 +24,10 @@ const FLAGS = Object.entries({
   u: 'unicode',
   v: 'unicodeSets',
   y: 'sticky',
-}).map(([letter, name]) => ({ letter, isSet: intrinsic<boolean>(RegExp.prototype, name) }));
+}).map(([letter, name]) => ({ letter, isSet: intrinsic<boolean>(pristine.RegExp.prototype, name) }));
 
 /** Gives the first items of a collection. `method` of `sample` makes an iterator of the right kind. */
-export function firstItems<Item>(sample: object, method: string): (object: object, wanted: number) => Item[] {
+function firstItems<Item>(sample: object, method: string): (object: object, wanted: number) => Item[] {
   const iterate = intrinsic<object>(getPrototypeOf(sample) as object, method);
   const next = intrinsic<IteratorResult<Item>>(getPrototypeOf(iterate(sample)) as object, 'next');
   return (object, wanted) => {
@@ -70,7 +71,9 @@ function bytesViewer(prototype: object): Viewer {
     const size = byteLength(object);
     // A detached buffer has no bytes, and allows no view of it.
     const window =
-      size === 0 ? [] : new Uint8Array(buffer(object), offset(object), Math.min(size, PREVIEW_BYTES));
+      size === 0
+        ? []
+        : new pristine.Uint8Array(buffer(object), offset(object), Math.min(size, PREVIEW_BYTES));
     return { kind: 'bytes', class: name, size, start: Buffer.from(window) };
   };
 }
@@ -80,8 +83,8 @@ const opaqueViewer =
   (object, { name }) =>
     isOfKind(object) ? { kind: 'opaque', class: name } : undefined;
 
-const setSize = intrinsic<number>(Set.prototype, 'size');
-const setItems = firstItems<unknown>(new Set(), 'values');
+const setSize = intrinsic<number>(pristine.Set.prototype, 'size');
+const setItems = firstItems<unknown>(new pristine.Set(), 'values');
 const viewBuffer = bytesViewer(typedArray);
 
 export const viewTypedArray: Viewer = (object, lineage, wanted) => {
@@ -96,26 +99,31 @@ export const viewTypedArray: Viewer = (object, lineage, wanted) => {
 
 /** By the name of a class in the object's lineage. */
 export const BUILT_INS: Record<string, Viewer> = {
-  Map: mapViewer(new Map()),
+  Map: mapViewer(new pristine.Map()),
   Set: (object, { name }, wanted) => ({
     kind: 'list',
     class: name,
     size: setSize(object),
     items: setItems(object, wanted),
   }),
-  Date: textViewer((date) => (Number.isNaN(dateTime(date)) ? 'Invalid Date' : dateText(date))),
+  // Always plain `Date`, so that a trace reads the same under fake timers, which subclass it.
+  Date: (date) => ({
+    kind: 'text',
+    class: 'Date',
+    text: Number.isNaN(dateTime(date)) ? 'Invalid Date' : dateText(date),
+  }),
   RegExp: textViewer((pattern) => {
     const flags = FLAGS.map(({ letter, isSet }) => (isSet(pattern) ? letter : ''));
     return `/${patternSource(pattern)}/${flags.join('')}`;
   }),
-  String: boxViewer(String.prototype),
-  Number: boxViewer(Number.prototype),
-  Boolean: boxViewer(Boolean.prototype),
-  BigInt: boxViewer(BigInt.prototype),
-  Symbol: boxViewer(Symbol.prototype),
-  ArrayBuffer: bytesViewer(ArrayBuffer.prototype),
-  SharedArrayBuffer: bytesViewer(SharedArrayBuffer.prototype),
-  DataView: bytesViewer(DataView.prototype),
+  String: boxViewer(pristine.String.prototype),
+  Number: boxViewer(pristine.Number.prototype),
+  Boolean: boxViewer(pristine.Boolean.prototype),
+  BigInt: boxViewer(pristine.BigInt.prototype),
+  Symbol: boxViewer(pristine.Symbol.prototype),
+  ArrayBuffer: bytesViewer(pristine.ArrayBuffer.prototype),
+  SharedArrayBuffer: bytesViewer(pristine.SharedArrayBuffer.prototype),
+  DataView: bytesViewer(pristine.DataView.prototype),
   Promise: opaqueViewer(types.isPromise),
   WeakMap: opaqueViewer(types.isWeakMap),
   WeakSet: opaqueViewer(types.isWeakSet),

@@ -10,7 +10,7 @@ import type { Secrets } from './secrets.js';
 import { Snapshot } from './snapshot.js';
 import { stackOf } from './stack.js';
 import { detached } from './strings.js';
-import { jsonBytes, moreField, tag, type Limits, type Rules } from './text-writer.js';
+import { bigintText, jsonBytes, moreField, tag, type Limits, type Rules } from './text-writer.js';
 
 export interface EncodedError {
   type: string;
@@ -113,6 +113,7 @@ class Encoder {
 function describeThrown(thrown: unknown): Omit<EncodedError, 'value'> & { isComplete?: boolean } {
   if (isProxy(thrown)) return { type: 'Proxy', message: '' };
   if (typeof thrown === 'function') return { type: 'function', message: '' };
+  if (typeof thrown === 'bigint') return { type: 'bigint', message: bigintText(thrown) };
   if (!isObject(thrown)) return { type: thrown === null ? 'null' : typeof thrown, message: String(thrown) };
   try {
     const view = look(thrown, 1);

@@ -1,8 +1,20 @@
+import { atob } from 'node:buffer';
 import type { Lineage } from './lineage.js';
-import { GETTER, hasOwn, holderOf, intrinsic, isObject, keysOf, valueOf } from './properties.js';
+import { intrinsic } from './intrinsics.js';
+import { GETTER, getPrototypeOf, hasOwn, holderOf, isObject, keysOf, valueOf } from './properties.js';
 import type { View } from './view.js';
 
-const domException = typeof DOMException === 'function' ? DOMException.prototype : undefined;
+let domException: unknown;
+
+/** The prototype of Node's own DOMException. The global class may be that of jsdom or a polyfill. */
+function domExceptionPrototype(): unknown {
+  try {
+    if (!domException) atob('*');
+  } catch (error) {
+    domException = getPrototypeOf(error);
+  }
+  return domException;
+}
 
 /** Not enumerable, but part of what an error says. */
 const HIDDEN_FIELDS = ['cause', 'errors', 'error', 'suppressed'];
@@ -11,8 +23,9 @@ const SHOWN_APART = new Set<PropertyKey>(['name', 'message', 'stack']);
 /** An error's name or message. The getters of a DOMException are Node's own, and safe to run. */
 export function errorPart(error: object, key: 'name' | 'message'): unknown {
   const value = valueOf(error, key);
-  if (value !== GETTER || !domException || holderOf(error, key) !== domException) return value;
-  return intrinsic(domException, key)(error);
+  if (value !== GETTER) return value;
+  const holder = holderOf(error, key)!;
+  return holder === domExceptionPrototype() ? intrinsic(holder, key)(error) : value;
 }
 
 /** A name that was set on purpose, or else the class: `class CardError extends Error {}` is a `CardError`. */

@@ -1,4 +1,4 @@
-import { functionName, getPrototypeOf, isProxy, ownValueIfAny } from './properties.js';
+import { functionName, getPrototypeOf, isProxy, ownValue } from './properties.js';
 
 /** What an object's prototypes say about it. Names hold across realms, where `instanceof` does not. */
 export interface Lineage {
@@ -28,7 +28,7 @@ function trace(prototype: object): Lineage {
     link && !isProxy(link);
     link = getPrototypeOf(link) as object | null
   ) {
-    const name = functionName(ownValueIfAny(link, 'constructor'));
+    const name = functionName(ownValue(link, 'constructor'));
     if (name !== '') classes.set(name, link);
   }
   const [name = 'Object'] = classes.keys();

@@ -3,7 +3,7 @@ import { BUILT_INS, viewTypedArray, type Viewer } from './built-ins.js';
 import { viewError } from './errors.js';
 import { lineageOf, type Lineage } from './lineage.js';
 import { NODE_OBJECTS } from './node-objects.js';
-import { getPrototypeOf, keysOf, Unread } from './properties.js';
+import { getPrototypeOf, keysOf, ownValue, Unread } from './properties.js';
 import type { View } from './view.js';
 
 const VIEWERS = new Map(Object.entries({ ...BUILT_INS, ...NODE_OBJECTS, Error: viewError }));
@@ -24,6 +24,8 @@ export function look(object: object, wanted: number): View {
     };
   }
   if (isView(object) && types.isTypedArray(object)) return viewTypedArray(object, lineage, wanted)!;
+  // A global object, of any realm, holds little but the language itself.
+  if (ownValue(object, 'globalThis') === object) return { kind: 'opaque', class: 'globalThis' };
   if (lineage.isPlain) return lookAtUnclassed(object, lineage, wanted);
   if (getPrototypeOf(object) === Unread.prototype)
     return { kind: 'opaque', class: (object as Unread).reason };
@@ -53,7 +55,6 @@ function lookAtUnclassed(object: object, lineage: Lineage, wanted: number): View
   if (types.isGeneratorObject(object)) return { kind: 'opaque', class: 'Generator' };
   if (types.isMapIterator(object) || types.isSetIterator(object))
     return { kind: 'opaque', class: 'Iterator' };
-  if (object === globalThis) return { kind: 'opaque', class: 'globalThis' };
   const name = object === process.env ? 'process.env' : 'Object';
   return { kind: 'object', class: name, holder: object, keys: keysOf(object, wanted) };
 }

@@ -2,11 +2,11 @@
 import { URL, URLSearchParams } from 'node:url';
 import { types } from 'node:util';
 import { mapViewer, textViewer, type Viewer } from './built-ins.js';
+import { intrinsic } from './intrinsics.js';
 import {
   getOwnPropertyDescriptor,
   getPrototypeOf,
   hasOwn,
-  intrinsic,
   isObject,
   isProxy,
   keysOf,

@@ -1,20 +1,14 @@
 // Reads objects without running any code of theirs. No function here may be given a proxy.
 import { types } from 'node:util';
+import { intrinsic, pristine } from './intrinsics.js';
 
 export const { isProxy } = types;
 export const { getPrototypeOf, getOwnPropertyDescriptor, hasOwn } = Object;
 const { keys, getOwnPropertySymbols } = Object;
 
-/** Makes a function of a method or getter, with the receiver first. A later patch of it has no effect. */
-export function intrinsic<Result>(holder: object, key: PropertyKey): Intrinsic<Result> {
-  const { get, value } = getOwnPropertyDescriptor(holder, key)!;
-  return Function.prototype.call.bind(get ?? value) as Intrinsic<Result>;
-}
-export type Intrinsic<Result> = (receiver: unknown, ...rest: unknown[]) => Result;
-
-const lookUpGetter = intrinsic<unknown>(Object.prototype, '__lookupGetter__');
-const isEnumerable = intrinsic<boolean>(Object.prototype, 'propertyIsEnumerable');
-export const sourceOf = intrinsic<string>(Function.prototype, 'toString');
+const lookUpGetter = intrinsic<unknown>(pristine.Object.prototype, '__lookupGetter__');
+const isEnumerable = intrinsic<boolean>(pristine.Object.prototype, 'propertyIsEnumerable');
+export const sourceOf = intrinsic<string>(pristine.Function.prototype, 'toString');
 
 /** Stands in for a value that was not read. */
 export class Unread {
@@ -25,13 +19,16 @@ export const PROXY = new Unread('Proxy');
 
 export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
-/** `key` is one of the object's own. */
 export function ownValue(object: object, key: PropertyKey): unknown {
-  return lookUpGetter(object, key) === undefined ? (object as Record<PropertyKey, unknown>)[key] : GETTER;
+  const descriptor = getOwnPropertyDescriptor(object, key);
+  if (descriptor === undefined) return undefined;
+  const value: unknown = descriptor.value;
+  return value === undefined && hasOwn(descriptor, 'get') ? GETTER : value;
 }
 
-export function ownValueIfAny(object: object, key: PropertyKey): unknown {
-  return hasOwn(object, key) ? ownValue(object, key) : undefined;
+/** For an index that the list has. A descriptor takes three times as long for an index as for a name. */
+export function ownItem(list: ArrayLike<unknown>, index: number): unknown {
+  return lookUpGetter(list, index) === undefined ? list[index] : GETTER;
 }
 
 /** The object that has `key` as its own: `object`, one of its prototypes, or `PROXY` if one is in the way. */
@@ -50,7 +47,7 @@ export function valueOf(object: object, key: PropertyKey): unknown {
 }
 
 export function functionName(callable: unknown): string {
-  const name = typeof callable === 'function' && !isProxy(callable) && ownValueIfAny(callable, 'name');
+  const name = typeof callable === 'function' && !isProxy(callable) && ownValue(callable, 'name');
   return typeof name === 'string' ? name : '';
 }
 

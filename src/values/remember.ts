@@ -1,5 +1,6 @@
+import { URLSearchParams } from 'node:url';
 import { isWideInstance, look } from './look.js';
-import { isObject, isProxy, ownValue, ownValueIfAny } from './properties.js';
+import { isObject, isProxy, ownValue } from './properties.js';
 import type { SecretNames } from './secret-names.js';
 import { SHORTEST_SECRET, type Secrets } from './secrets.js';
 
@@ -51,10 +52,10 @@ function contents(object: object, wanted: number, names: SecretNames): unknown[]
     case 'map':
       return view.entries.slice(0, wanted).map((entry) => entry[1]);
     case 'list': {
-      const first = ownValueIfAny(view.items, 0);
+      const first = ownValue(view.items, 0);
       const isMachinery = isObject(first) && !isProxy(first) && isWideInstance(look(first, 1));
       const length = isMachinery ? 1 : Math.min(view.size, wanted);
-      return Array.from({ length }, (_item, index) => ownValueIfAny(view.items, index));
+      return Array.from({ length }, (_item, index) => ownValue(view.items, index));
     }
     case 'object':
     case 'error': {

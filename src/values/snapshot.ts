@@ -11,7 +11,7 @@ import {
   keysOf,
   listingWork,
   ownValue,
-  ownValueIfAny,
+  ownItem,
   type Keys,
 } from './properties.js';
 import { moreField, MOST_WORK, tag, TextWriter } from './text-writer.js';
@@ -22,6 +22,7 @@ const LAST_ITEM_BYTES = 2000;
 const TAG_BYTES = 120;
 /** Held back for each later item of a container, so that one large item does not crowd out the rest. */
 const SIBLING_BYTES = 40;
+const OVERRUN_BYTES = 400;
 /** A field of a wide instance gets this much room for each item that the `items` setting allows. */
 const BRIEF_BYTES_PER_ITEM = 2;
 /** A small integer, which keeps the arithmetic quick. */
@@ -155,7 +156,7 @@ export class Snapshot extends TextWriter {
 
   /** The secret name in `{ name: 'password', value }` or `{ key: 'password', value }`. */
   private labelOf(holder: object): string | undefined {
-    const label = ownValueIfAny(holder, 'name') ?? ownValueIfAny(holder, 'key');
+    const label = ownValue(holder, 'name') ?? ownValue(holder, 'key');
     return this.rules.redactor.names.isLabel(label) ? label : undefined;
   }
 
@@ -170,7 +171,7 @@ export class Snapshot extends TextWriter {
     for (; index < count && text.length + this.extraBytes < room; index++) {
       if (index > 0) text += ',';
       const isHole = !hasOwn(items, index);
-      const item = isHole ? undefined : ownValue(items, index);
+      const item = isHole ? undefined : ownItem(items, index);
       // A name and its value follow each other in a pair, in `rawHeaders` and on a command line.
       const isValue =
         typeof previous === 'string' && ((index % 2 === 1 && size % 2 === 0) || previous.startsWith('--'));
@@ -202,7 +203,8 @@ export class Snapshot extends TextWriter {
 
   /** The room for one item, of the `room` that it shares with `later` ones. */
   private share(room: number, later: number): number {
-    return room - Math.min(later * SIBLING_BYTES, (room - this.extraBytes) >> 1);
+    if (later === 0) return room;
+    return room - Math.min(OVERRUN_BYTES + later * SIBLING_BYTES, (room - this.extraBytes) >> 1);
   }
 }
 

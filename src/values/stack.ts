@@ -1,9 +1,9 @@
 import { errorPart } from './errors.js';
+import { intrinsic, pristine } from './intrinsics.js';
 import {
   functionName,
   getOwnPropertyDescriptor,
   holderOf,
-  intrinsic,
   isObject,
   isProxy,
   PROXY,
@@ -17,7 +17,7 @@ const ownFolder =
   typeof __filename === 'string' ? /^(.+[\\/])values[\\/]stack\.js$/.exec(__filename)?.[1] : undefined;
 const NO_SUCH_KEY = Symbol();
 const TAKEN = Symbol();
-const headerOf = intrinsic<string>(Error.prototype, 'toString');
+const headerOf = intrinsic<string>(pristine.Error.prototype, 'toString');
 const plainFormat: Formatter = (error, frames) => [headerOf(error), ...frames].join('\n    at ');
 
 /** An error passes through many calls, and is formatted again only when its first line changes. */

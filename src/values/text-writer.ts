@@ -90,7 +90,11 @@ export class TextWriter {
   }
 
   /** For a place that only takes a JSON string, where an ellipsis marks a cut. */
-  protected inline(text: string, room: number, length = this.rules.stringLength): string {
+  protected inline(
+    text: string,
+    room: number,
+    length = Math.max(this.rules.stringLength, LONGEST_NAME),
+  ): string {
     const bytes = Math.max(room - this.extraBytes, LONGEST_NAME);
     if (text.length <= length && text.length < bytes && this.isPlain(text)) return `"${text}"`;
     const { text: shown, more } = this.rules.redactor.excerpt(text, this.secrets, length, bytes, jsonBytes);
@@ -150,7 +154,7 @@ export class TextWriter {
   }
 }
 
-function bigintText(value: bigint): string {
+export function bigintText(value: bigint): string {
   const size = value < 0n ? -value : value;
   if (size < HUGE_BIGINT) return `${value}`;
   const digits = size.toString(16);
