@@ -4,8 +4,8 @@ import spec from 'commonmark-spec';
 import MarkdownIt from 'markdown-it';
 import { configure, traced, traceMethods } from 'callsight';
 
-// The parser's state is large, and a glimpse of it is enough here.
-configure({ depth: 1, items: 3, stringLength: 50 });
+// The texts are long and the links are many: a glimpse is enough here.
+configure({ depth: 1, items: 3, stringLength: 50, match: '-*Link*' });
 
 const markdown = new MarkdownIt();
 traceMethods(markdown, { name: 'markdown' });

@@ -102,11 +102,12 @@ describe('from npm pack', () => {
       for (const name of [file, `${file}.map`]) cpSync(app.path(name), alone.path(name));
       await checkTree(alone, file, 'app.mjs');
 
-      const server = await startOtlpServer(t);
+      const server = await startOtlpServer();
+      t.after(() => server.close());
       const env = {
         CALLSIGHT: '1',
         CALLSIGHT_OUTPUT: 'otlp,t.jsonl,t.html',
-        OTEL_EXPORTER_OTLP_ENDPOINT: server.url,
+        ...server.env,
       };
       assert.equal((await alone.node([file], { env })).stderr, '');
       assert.deepEqual(
