@@ -4,6 +4,7 @@ import { warnOnce } from '../../runtime/warn.js';
 import { appearanceOf } from '../../sdk/outputs/terminal.js';
 import { CommandError, parseOptions, type Command } from '../command.js';
 import { inputName, STDIN } from '../input/batches.js';
+import { memoryBudget } from '../input/memory.js';
 import { readTrace } from '../input/records.js';
 import { patternsOf } from '../patterns.js';
 import { printAll } from '../print.js';
@@ -27,6 +28,9 @@ const OPTIONS = {
   all: { type: 'boolean' },
 } as const;
 
+/** For each file. More than half, because the records of the first are let go before the second is read. */
+const HEAP_SHARE = 0.6;
+
 export const command: Command = {
   help: HELP,
   async run(args) {
@@ -38,8 +42,8 @@ export const command: Command = {
     if (a === STDIN && b === STDIN) throw new CommandError('only one of the two traces can come from stdin.');
     const ignore = options.ignore && patternsOf(options.ignore, '--ignore');
 
-    const reading = { warn: warnOnce };
-    const runs = [await readTrace(a, reading), await readTrace(b, reading)] as const;
+    const read = (file: string) => readTrace(file, { warn: warnOnce, onRecord: memoryBudget(HEAP_SHARE) });
+    const runs = [await read(a), await read(b)] as const;
     const comparison = compareTraces(...runs, { ignore, anyOrder: options['any-order'] });
     // Set now, so that it holds when a reader such as `head` closes the pipe.
     const status = (process.exitCode = comparison.groups.length > 0 ? 1 : 0);

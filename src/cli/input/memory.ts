@@ -5,9 +5,9 @@ import type { SavedRecord } from './otlp.js';
 import { InputProblem } from './problem.js';
 
 // Bytes of heap, for a record and for the call that is made of it together.
-const PER_RECORD = 750;
+const PER_RECORD = 550;
 const PER_EVENT = 350;
-const PER_VALUE = 40;
+const PER_VALUE = 32;
 const PER_CHARACTER = 1;
 /** More for a character of JSON text, which becomes objects. */
 const PER_JSON_CHARACTER = 4;
@@ -15,10 +15,10 @@ const PER_JSON_CHARACTER = 4;
 const USABLE_SHARE = 0.85;
 const YOUNG_GENERATION = 48 * 2 ** 20;
 
-/** Gives a check for each record of the files that are held at one time. */
-export function memoryBudget(): (record: SavedRecord) => void {
+/** Gives a check for each record of one file, which may fill `share` of the heap. */
+export function memoryBudget(share = 1): (record: SavedRecord) => void {
   const heap = getHeapStatistics().heap_size_limit;
-  let room = (heap - YOUNG_GENERATION) * USABLE_SHARE;
+  let room = (heap - YOUNG_GENERATION) * USABLE_SHARE * share;
   return (record) => {
     room -= PER_RECORD + weight(record.attributes);
     if (!('events' in record)) room -= weight(record.body ?? null);

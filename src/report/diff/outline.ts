@@ -82,8 +82,8 @@ export function inputsOf(node: Node, ignores: Ignores): Fact[] {
   return heeded(facts, node, ignores);
 }
 
-/** The standard attributes that hold a stack or a place in the source. */
-const VARIES = /^(code\.(column|lineno|filepath|stacktrace)|exception\.stacktrace)/;
+/** Attributes that hold a stack or a place in the source, and those that Jaeger adds. */
+const VARIES = /^(code\.(column|lineno|filepath|stacktrace)|exception\.stacktrace|@jaeger@)/;
 
 /** What was recorded between a call's start and its end. Each name's facts are in order. */
 export function entriesOf(node: Node, ignores: Ignores): Fact[] {
