@@ -1,20 +1,14 @@
 import { fstatSync, readSync } from 'node:fs';
-import { writeAll } from './write.js';
+import { sleep, writeAll } from './write.js';
 
 const NEWLINE = 10;
 /** A last line that has not grown for this many milliseconds is no longer being written. */
 const SETTLED = 50;
 
-const pause = new Int32Array(new SharedArrayBuffer(4));
-
-/** Blocks the thread. */
-export function sleep(milliseconds: number): void {
-  Atomics.wait(pause, 0, 0, milliseconds);
-}
-
 /** Adds lines to a file in one write, and keeps them clear of a line that a killed process left cut. */
-export function appendLines(descriptor: number, lines: string): void {
-  if (lines.endsWith('\n') && endsInCutLine(descriptor)) writeAll(descriptor, '\n');
+export function appendLines(descriptor: number, lines: string | Uint8Array): void {
+  const areWhole = typeof lines !== 'string' || lines.endsWith('\n');
+  if (areWhole && endsInCutLine(descriptor)) writeAll(descriptor, '\n');
   writeAll(descriptor, lines);
 }
 

@@ -2,15 +2,15 @@ import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { runStart, shareRun } from '../settings/output-path.js';
-import { appendLines, sleep } from './append.js';
+import { appendLines } from './append.js';
 import { warnOnce } from './warn.js';
-import { writeAll } from './write.js';
+import { sleep, writeAll } from './write.js';
 
 export interface OutputFile {
   /** Undefined when the file could not be opened, and after `close`. */
   readonly descriptor: number | undefined;
   /** Appends `text` in one piece. After a failure, which gives one warning, it returns false. */
-  write(text: string): boolean;
+  write(text: string | Uint8Array): boolean;
   close(): void;
 }
 

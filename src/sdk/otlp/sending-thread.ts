@@ -117,7 +117,7 @@ export class SendingThread {
     };
     this.news.port1.on('message', (news: News) => this.hear([news])).unref();
     try {
-      this.worker = startThread(source, data, fail, [data.news]);
+      this.worker = startThread(source, { workerData: data, transferList: [data.news] }, fail);
     } catch (error) {
       fail(error);
     }

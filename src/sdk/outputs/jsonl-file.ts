@@ -79,7 +79,7 @@ class JsonlOutput implements Output {
 
   private writePending(): void {
     if (this.pending.length === 0) return;
-    this.file.write(this.pending.read() + LINE_END);
+    this.file.write(this.pending.read(LINE_END));
     this.pending.clear();
   }
 
@@ -98,7 +98,9 @@ class JsonlOutput implements Output {
     if (this.writer || !this.mayGather) return this.mayGather;
     const data: WriterData = { memory: this.memory, descriptor: this.file.descriptor!, lineEnd: LINE_END };
     try {
-      this.writer = runAt(undefined, () => startThread(source, data, () => (this.mayGather = false)));
+      this.writer = runAt(undefined, () =>
+        startThread(source, { workerData: data }, () => (this.mayGather = false)),
+      );
     } catch {
       this.mayGather = false;
     }

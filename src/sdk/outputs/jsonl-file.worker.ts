@@ -20,7 +20,7 @@ setInterval(() => {
   if (pending.length === 0) return;
   pending.lock();
   try {
-    if (pending.length > 0) appendLines(descriptor, pending.read() + lineEnd);
+    if (pending.length > 0) appendLines(descriptor, pending.read(lineEnd));
     pending.clear();
   } catch {
     // The text stays, for the program's thread to meet the same failure and report it.

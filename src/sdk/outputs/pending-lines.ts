@@ -1,6 +1,7 @@
 /** The index of each shared number. */
 const [HOLDER, LENGTH] = [0, 1];
 const NUMBERS_BYTES = 8;
+const ENDING_BYTES = 16;
 const NOBODY = 0;
 
 /** Text that waits to be written, in memory that two threads share. One adds to it, and either writes it. */
@@ -40,13 +41,15 @@ export class PendingLines {
   /** False, with nothing added, if the text might not fit. Needs the lock, as do `read` and `clear`. */
   add(text: string): boolean {
     const { length } = this;
-    if (length + text.length * 3 > this.bytes.length) return false;
+    if (length + text.length * 3 > this.bytes.length - ENDING_BYTES) return false;
     Atomics.store(this.numbers, LENGTH, length + this.bytes.write(text, length));
     return true;
   }
 
-  read(): string {
-    return this.bytes.toString('utf8', 0, this.length);
+  /** The text with `ending` after it, for which there is always room. */
+  read(ending: string): Uint8Array {
+    const { length } = this;
+    return this.bytes.subarray(0, length + this.bytes.write(ending, length));
   }
 
   clear(): void {

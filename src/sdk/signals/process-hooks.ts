@@ -1,0 +1,39 @@
+/** Node calls `_kill` and `reallyExit` through `process` so that they can be wrapped. */
+interface Internals {
+  _exiting?: boolean;
+  _kill(pid: number, signal: number): unknown;
+  reallyExit(status: number): unknown;
+}
+
+export type Undo = () => void;
+
+const internals = process as unknown as Internals;
+
+/** The `exit` handlers are running, so there may be no later chance to write anything. */
+export function isExiting(): boolean {
+  return internals._exiting === true;
+}
+
+export function listenFirst(event: string, listener: (first: unknown, second: unknown) => void): Undo {
+  const events: NodeJS.EventEmitter = process;
+  events.prependListener(event, listener);
+  return () => events.off(event, listener);
+}
+
+/** Has `action` see each call of `method` first. */
+export function before(
+  method: '_kill' | 'reallyExit',
+  action: (first: unknown, second: unknown) => void,
+): Undo {
+  const original = internals[method];
+  let isOn = true;
+  function wrapper(this: unknown, ...args: unknown[]): unknown {
+    if (isOn) action(args[0], args[1]);
+    return Reflect.apply(original, this, args);
+  }
+  internals[method] = wrapper;
+  return () => {
+    isOn = false;
+    if (internals[method] === wrapper) Object.assign(internals, { [method]: original });
+  };
+}
