@@ -18,7 +18,8 @@ type PackedSpan = [fields: Index[], start: Time, end: Time | null, attributes: I
 type PackedLog = [fields: Index[], time: Time, attributes: Index[]];
 
 interface Block {
-  epoch: number;
+  /** The first time in the block, in microseconds since 1970. */
+  epoch?: number;
   table: Value[];
   spans: PackedSpan[];
   logs: PackedLog[];
@@ -58,7 +59,7 @@ export class BlockWriter {
   private characters = 0;
 
   constructor(dropped = 0, warnings: string[] = []) {
-    this.block = { epoch: 0, table: [null], spans: [], logs: [], dropped, warnings };
+    this.block = { table: [null], spans: [], logs: [], dropped, warnings };
   }
 
   get isEmpty(): boolean {
@@ -106,7 +107,7 @@ export class BlockWriter {
 
   private time(milliseconds: number): Time {
     const microseconds = Math.round(milliseconds * 1000);
-    this.block.epoch ||= microseconds;
+    this.block.epoch ??= microseconds;
     return microseconds - this.block.epoch;
   }
 
@@ -122,7 +123,7 @@ export class BlockWriter {
   }
 }
 
-function unpack({ epoch, table, spans, logs, dropped, warnings }: Block): PageData {
+function unpack({ epoch = 0, table, spans, logs, dropped, warnings }: Block): PageData {
   const time = (offset: Time) => (epoch + offset) / 1000;
   const fields = (indexes: Index[], names: readonly string[], from = 0) => {
     const record: Attributes = {};

@@ -13,6 +13,8 @@ export interface Placement {
   index: number;
   /** The index just past this row's last descendant. */
   end: number;
+  /** The index of the top-level row that this one is under, or its own. */
+  top: number;
   depth: number;
   parent: CallRow | undefined;
   /** From 1, among `siblings` rows. */
@@ -68,6 +70,7 @@ export function buildOutline(trace: Trace): Outline {
       key: byKey.has(key) ? `${key}#${index}` : key,
       index,
       end: index + 1,
+      top: parent?.top ?? index,
       depth: levels.length - 1,
       parent,
       position: level.taken,

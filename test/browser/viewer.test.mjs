@@ -155,6 +155,15 @@ test('the timeline places each call, and zooms by key and by dragging', async (t
   assert.deepEqual(await bar(), [0, 4]);
 });
 
+test('calls that are far apart each get the full width of the timeline', async (t) => {
+  const request = (at) => ({ name: 'request', at, to: at + 10, inside: [{ name: 'query', at, to: at + 5 }] });
+  const { page } = await openRecords(t, recordsOf([request(0), request(990)]));
+  const widths = () => page.locator('.bar').evaluateAll((bars) => bars.map(({ style }) => style.width));
+  assert.deepEqual(await widths(), ['100%', '50%', '100%', '50%']);
+  await page.getByLabel('Scale of the timeline').selectOption('whole');
+  assert.deepEqual(await widths(), ['1%', '0.5%', '1%', '0.5%']);
+});
+
 test('a call can be copied as text', async (t) => {
   const { page, press } = await openRecords(t, shop, { permissions: ['clipboard-read', 'clipboard-write'] });
   await press('e');

@@ -11,7 +11,10 @@ const text = fc.oneof(
   fc.string({ unit: 'binary' }),
   fc.constantFrom('</script>', '<!--<script>', '__proto__', '\ud800', '\0\r\n', '1', 'null'),
 );
-const time = fc.integer({ min: 0, max: 1e9 }).map((microseconds) => (1.8e15 + microseconds) / 1000);
+const time = fc.option(
+  fc.nat(1e9).map((microseconds) => (1.8e15 + microseconds) / 1000),
+  { nil: 0 },
+);
 const value = fc.oneof(text, fc.integer(), fc.boolean(), fc.constant(null), fc.array(text));
 const attributes = fc.dictionary(text, value);
 const span = fc.record({

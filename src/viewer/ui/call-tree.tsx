@@ -1,11 +1,13 @@
 import { useId, useLayoutEffect } from 'preact/hooks';
 import type { ErrorOrigins } from '../error-origins.js';
-import { hasChildren, positionIn, type Outline, type Row, type TimeRange } from '../outline.js';
+import { hasChildren, positionIn, type Outline, type Row } from '../outline.js';
 import { shortPlace } from '../wording.js';
 import { RowLabel } from './row-label.js';
 import { Text } from './text.js';
-import { Ruler, TimelineCell } from './timeline.js';
+import { TimelineCell } from './timeline.js';
+import { TreeHeader } from './tree-header.js';
 import { treeAction } from './tree-keys.js';
+import type { Timeline } from './use-timeline.js';
 import type { TreeState } from './use-tree.js';
 import { useVirtualRows } from './use-virtual-rows.js';
 
@@ -14,8 +16,7 @@ interface Props {
   tree: TreeState;
   origins: ErrorOrigins;
   matches: ReadonlyMap<Row, number>;
-  zoom: TimeRange | undefined;
-  onZoom(range: TimeRange | undefined): void;
+  timeline: Timeline;
   onOpenDetails(): void;
 }
 
@@ -33,7 +34,7 @@ function indentation(rows: Row[], width: number) {
   return { hidden, step: Math.min(INDENT, Math.floor(room / Math.max(1, deepest - hidden))) };
 }
 
-export function CallTree({ outline, tree, origins, matches, zoom, onZoom, onOpenDetails }: Props) {
+export function CallTree({ outline, tree, origins, matches, timeline, onOpenDetails }: Props) {
   const { visible, selected } = tree;
   const id = useId();
   const list = useVirtualRows(visible.length);
@@ -83,21 +84,21 @@ export function CallTree({ outline, tree, origins, matches, zoom, onZoom, onOpen
           <RowLabel row={row} outline={outline} passedOn={origins.of.has(row)} />
         </div>
         <div class="place">{row.kind !== 'skipped' && <Text text={shortPlace(row.item)} />}</div>
-        <TimelineCell row={row} range={zoom ?? outline.range} whole={outline.range} />
+        <TimelineCell row={row} range={timeline.zoom ?? timeline.rangeFor(row)} whole={outline.range} />
       </div>
     );
   }
 
   return (
     <section class="calls" aria-label="Calls" style={{ '--step': `${step}px` }}>
-      <div class="columns" style={{ width: `${list.width}px` }}>
-        <div class="label">
-          Call
-          {hidden > 0 && <span class="badge">from depth {hidden + 1}</span>}
-        </div>
-        <div class="place">Source</div>
-        <Ruler whole={outline.range} zoom={zoom} onZoom={onZoom} />
-      </div>
+      <TreeHeader
+        outline={outline}
+        timeline={timeline}
+        selected={selected!}
+        enclosing={inView[0]?.parent}
+        width={list.width}
+        onSelect={tree.select}
+      />
       <div
         ref={list.scroller}
         class="rows"

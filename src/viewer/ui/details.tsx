@@ -51,7 +51,7 @@ function Heading({ call, outline, onZoom }: { call: Call } & Pick<Props, 'outlin
       </p>
       <p class="facts">
         {durationOf(call) && <span>{durationOf(call)}</span>}
-        <span class="faint">starts at {formatOffset(call.time - outline.range.start, 0.1)}</span>
+        <span class="faint">starts at {formatOffset(call.time - outline.range.start, 1)}</span>
         <button
           class="link"
           title="Fit the timeline to this call (z)"

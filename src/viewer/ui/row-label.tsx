@@ -12,18 +12,19 @@ import { Preview, Text } from './text.js';
 // A row holds no more than a wide window can show. The detail pane has the rest.
 const MOST_VALUES = 10;
 const MOST_CHARACTERS = 300;
-const ARGUMENT_WIDTH = 48;
-const VARIABLE_WIDTH = 120;
+/** In characters: what the values of one list share, and the least that one of them gets. */
+const WIDTH = { shared: 90, least: 24 };
 
 interface ListProps {
   values: Record<string, Value>;
   sign: string;
-  width: number;
+
   changed?: ReadonlySet<string>;
 }
 
-function ValueList({ values, sign, width, changed }: ListProps) {
+function ValueList({ values, sign, changed }: ListProps) {
   const names = argumentOrder(Object.keys(values));
+  const width = Math.max(WIDTH.least, Math.floor(WIDTH.shared / names.length));
   return (
     <>
       {names.slice(0, MOST_VALUES).map((name, position) => (
@@ -73,20 +74,20 @@ function CallLabel({ call, passedOn }: { call: Call; passedOn: boolean }) {
       <span class="arguments">
         {(!call.attributes || Object.keys(call.args).length > 0) && (
           <>
-            (<ValueList values={call.args} sign="=" width={ARGUMENT_WIDTH} />)
+            (<ValueList values={call.args} sign="=" />)
           </>
         )}
         {call.attributes && (
           <span class="faint">
             {' '}
-            <ValueList values={call.attributes} sign="=" width={ARGUMENT_WIDTH} />
+            <ValueList values={call.attributes} sign="=" />
           </span>
         )}
       </span>
       {call.returned !== undefined && (
         <span class="outcome">
           <span class="faint">→ </span>
-          <Preview value={call.returned} width={ARGUMENT_WIDTH} />
+          <Preview value={call.returned} width={WIDTH.shared} />
         </span>
       )}
       {call.error && (
@@ -112,7 +113,7 @@ function labelOf(row: Row, outline: Outline, passedOn: boolean) {
       const changed = historiesOf(outline, row.parent).changedAt.get(row);
       return (
         <span class="entry">
-          <ValueList values={row.item.values} sign=" = " width={VARIABLE_WIDTH} changed={changed} />
+          <ValueList values={row.item.values} sign=" = " changed={changed} />
         </span>
       );
     }
@@ -120,7 +121,7 @@ function labelOf(row: Row, outline: Outline, passedOn: boolean) {
       return (
         <>
           <span class={`badge ${noteTone(row.item)}`}>
-            <Text text={noteLabel(row.item)} limit={ARGUMENT_WIDTH} />
+            <Text text={noteLabel(row.item)} limit={WIDTH.least} />
           </span>
           <span class="entry">
             <Text text={row.item.text} limit={MOST_CHARACTERS} />

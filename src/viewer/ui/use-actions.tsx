@@ -1,9 +1,10 @@
 // What the toolbar and the keyboard can do.
 import type { RefObject } from 'preact';
-import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo } from 'preact/hooks';
 import type { ErrorOrigins } from '../error-origins.js';
-import { callRowOf, rangeOf, type Outline, type Row, type TimeRange } from '../outline.js';
+import { callRowOf, rangeOf, type Outline, type Row } from '../outline.js';
 import type { SearchState } from './use-search.js';
+import type { Timeline } from './use-timeline.js';
 import type { TreeState } from './use-tree.js';
 
 interface Parts {
@@ -12,6 +13,7 @@ interface Parts {
   origins: ErrorOrigins;
   tree: TreeState;
   search: SearchState;
+  timeline: Timeline;
 }
 
 type Direction = 1 | -1;
@@ -31,23 +33,18 @@ function toggleTheme(): void {
   style.colorScheme = isDark ? 'light' : 'dark';
 }
 
-export function useActions({ root, outline, origins, tree, search }: Parts) {
+export function useActions({ root, outline, origins, tree, search, timeline }: Parts) {
   const { selected } = tree;
   const callRow = selected && callRowOf(selected);
   const unfinished = useMemo(
     () => outline.calls.filter(({ item }) => item.outcome === 'unfinished' && !item.endUnseen),
     [outline],
   );
-  // A zoom means nothing for another run.
-  const [zoomed, setZoomed] = useState<{ range?: TimeRange; origin?: number }>({});
-  const zoom = zoomed.origin === outline.range.start ? zoomed.range : undefined;
-  const setZoom = (range: TimeRange | undefined) => setZoomed({ range, origin: outline.range.start });
+  const { zoom, setZoom } = timeline;
   const find = <Found extends HTMLElement>(selector: string) => root.current!.querySelector<Found>(selector);
   const go = (row: Row | undefined) => row && tree.select(row);
 
   return {
-    zoom,
-    setZoom,
     unfinished,
     toggleTheme,
     toggleZoom() {

@@ -13,6 +13,7 @@ import { QueryContext } from './text.js';
 import { Toolbar } from './toolbar.js';
 import { useActions, useShortcuts } from './use-actions.js';
 import { useSearch } from './use-search.js';
+import { useTimeline } from './use-timeline.js';
 import { useTree } from './use-tree.js';
 
 export interface ViewerProps {
@@ -43,7 +44,8 @@ export function Viewer({ trace, title, warnings = [] }: ViewerProps) {
   const origins = useMemo(() => findErrorOrigins(outline), [outline]);
   const search = useSearch(outline);
   const tree = useTree(outline, search.only);
-  const actions = useActions({ root, outline, origins, tree, search });
+  const timeline = useTimeline(outline);
+  const actions = useActions({ root, outline, origins, tree, search, timeline });
   useShortcuts(root, actions);
   const [detailShare, setDetailShare] = useState(30);
   const { selected, select } = tree;
@@ -78,8 +80,7 @@ export function Viewer({ trace, title, warnings = [] }: ViewerProps) {
               tree={tree}
               origins={origins}
               matches={search.positions}
-              zoom={actions.zoom}
-              onZoom={actions.setZoom}
+              timeline={timeline}
               onOpenDetails={actions.focusDetails}
             />
             <Splitter share={detailShare} onChange={setDetailShare} />
@@ -89,7 +90,7 @@ export function Viewer({ trace, title, warnings = [] }: ViewerProps) {
                 outline={outline}
                 origins={origins}
                 onSelect={select}
-                onZoom={actions.setZoom}
+                onZoom={timeline.setZoom}
               />
             </aside>
           </main>
