@@ -19,7 +19,8 @@ export function fitShape(shape: Shape, width: number): string {
 }
 
 /** A number or a date says nothing, or something false, when it is cut. */
-const isWord = ({ text, ending, group }: Shape): boolean => !group && !ending && text.length <= LONGEST_WORD;
+export const isWord = ({ text, ending, group }: Shape): boolean =>
+  !group && !ending && text.length <= LONGEST_WORD;
 
 function cut(text: string, ending: string, width: number): string {
   const start = startOf(text, width - 1 - ending.length);

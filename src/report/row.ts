@@ -1,5 +1,6 @@
 // One line of the tree, before it is given a width and colours. All its text is inert.
 import type { Value } from '../model/value.js';
+import { isWord } from './format-value.js';
 import { shapeOf, type Shape } from './value-shape.js';
 
 export type Style =
@@ -8,7 +9,7 @@ export type Style =
 export interface Piece {
   style: Style;
   text: string;
-  /** Present on a value, which is all that a terminal shortens. */
+  /** Present on a value that a terminal may shorten. It shortens nothing else. */
   shape?: Shape;
 }
 
@@ -28,7 +29,7 @@ export const piece = (style: Style, text: string): Piece => ({ style, text });
 
 export function valuePiece(value: Value): Piece {
   const shape = shapeOf(value);
-  return { style: styleOf(value), text: shape.text, shape };
+  return { style: styleOf(value), text: shape.text, shape: isWord(shape) ? undefined : shape };
 }
 
 function styleOf(value: Value): Style {

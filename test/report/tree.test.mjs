@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { stripVTControlCharacters } from 'node:util';
 import fc from 'fast-check';
+import { ATTR, EVENT } from '../../dist/model/wire.js';
 import { widthOf } from '../../dist/report/columns.js';
 import { renderHtml } from '../../dist/report/html-tree.js';
 import { renderText } from '../../dist/report/text-tree.js';
@@ -259,4 +260,18 @@ test('promise 5: no recorded text acts in a terminal or a page, or adds a row', 
     },
   );
   fc.assert(property, { seed: 4, numRuns: 300 });
+});
+
+test('promise 5: attributes of any type, under any of our names, still give inert rows', () => {
+  const key = fc.constantFrom(...Object.values(ATTR));
+  const attributes = fc.dictionary(key, fc.oneof(hostileValue, hostileValue.map(JSON.stringify)), {
+    maxKeys: 6,
+  });
+  const property = fc.property(attributes, fc.constantFrom(...Object.values(EVENT)), (damaged, name) => {
+    const call = span('f', damaged, { status: failed, events: [event(name, 1, damaged)] });
+    const rows = render([call], [log(damaged, 2, { eventName: name, attributes: damaged })]);
+    assert.match(rows[0], /^f\(/);
+    assert.doesNotMatch(rows.join(''), ACTIVE);
+  });
+  fc.assert(property, { seed: 6, numRuns: 400 });
 });

@@ -13,7 +13,7 @@ import type { Output, SpanEvent } from './output.js';
 
 const HOLD_MICROSECONDS = 1_000_000;
 const SWEEP_MICROSECONDS = 100_000;
-const MOST_HELD = 2000;
+const MOST_HELD = 1000;
 // Beyond this, a streamed tree is written in batches until the next sweep.
 const MOST_WRITES_BETWEEN_SWEEPS = 100;
 const MOST_QUICK_NAMES = 1000;
@@ -30,14 +30,10 @@ export class LiveOutput implements Output {
   private isTimerSet = false;
 
   constructor(private readonly destination: Destination) {
-    this.printer = new LivePrinter(
-      destination,
-      { cwd: workingDirectory() },
-      {
-        written: (call) => this.calls.delete(call.id),
-        setAside: (call) => this.hold(call, { kind: 'call', call }),
-      },
-    );
+    this.printer = new LivePrinter(destination, workingDirectory(), {
+      written: (call) => this.calls.delete(call.id),
+      setAside: (call) => this.hold(call, { kind: 'call', call }),
+    });
   }
 
   spanStarted(span: ReadableSpan, tree: string): void {

@@ -1,12 +1,12 @@
 // Writes parts of call trees so that each row hangs under its own call, whatever was written in between.
 import type { Call } from '../../model/call.js';
 import type { EventRecord, LogRecord } from '../../model/records.js';
-import { closingRows, openingRow, type RowOptions } from '../../report/call-rows.js';
+import { closingRows, openingRow } from '../../report/call-rows.js';
 import { addEvent, addLog, type Contents } from '../../report/entries.js';
 import { fitShape } from '../../report/format-value.js';
 import { piece, type Row } from '../../report/row.js';
 import { safeText } from '../../report/safe-text.js';
-import { itemRows, itemsOf } from '../../report/tree-rows.js';
+import { itemRows, itemsOf, type Walk } from '../../report/tree-rows.js';
 import type { LiveCall, Step } from './live-call.js';
 
 export interface Destination {
@@ -31,13 +31,20 @@ export class LivePrinter {
   /** The open calls that the last row hangs under, by depth. */
   private readonly path: LiveCall[] = [];
   private readonly lookalikes = new Map<string, { open: number; lastNumber: number }>();
+  /** Calls about to be written that have no end yet, with `undefined` for one that outlives its caller. */
+  private readonly stillOpen = new Map<Call, LiveCall | undefined>();
+  private readonly options: Walk;
+  /** The call that stays open after the next row. */
+  private opening: LiveCall | undefined;
   private text = '';
 
   constructor(
     private readonly destination: Destination,
-    private readonly options: RowOptions,
+    cwd: string | undefined,
     private readonly events: PrinterEvents,
-  ) {}
+  ) {
+    this.options = { cwd, openRow: (call, depth) => this.openRow(call, depth) };
+  }
 
   printSteps(steps: readonly Step[]): void {
     for (const step of steps) {
@@ -54,7 +61,7 @@ export class LivePrinter {
     this.write();
   }
 
-  private printEvents(call: LiveCall | undefined, events: readonly EventRecord[]): void {
+  private printEvents(call: LiveCall, events: readonly EventRecord[]): void {
     const contents: Contents = { variables: [], notes: [] };
     for (const event of events) addEvent(contents, event);
     this.printInside(call, contents);
@@ -68,42 +75,43 @@ export class LivePrinter {
 
   private printInside(call: LiveCall | undefined, contents: Contents): void {
     this.moveUnder(call);
-    this.add(itemRows(itemsOf(contents, []), this.path.length, call?.shown?.file, this.options));
+    const rows = itemRows(itemsOf(contents, []), this.path.length, call?.shown?.file, this.options);
+    for (const row of rows) this.add(row);
   }
 
   private printCall(top: LiveCall): void {
     const { parent, depth, outlived } = top;
-    this.printEvents(parent, parent?.takeEvents(top) ?? []);
-    const stillOpen = new Map<Call, LiveCall | undefined>();
-    const call = this.collect(top, stillOpen);
+    if (parent && parent.events.length > 0) this.printEvents(parent, parent.takeEvents(top));
+    this.moveUnder(parent);
+    const call = this.collect(top);
     if (parent) parent.failedChild = call.error && { ...call, children: [] };
-    let opened: LiveCall | undefined;
-    const openRow = (inner: Call, innerDepth: number): Row | undefined => {
-      if (!stillOpen.has(inner)) return undefined;
-      const row = openingRow(inner, innerDepth, this.options);
-      opened = stillOpen.get(inner);
-      if (opened) this.show(opened, row, inner);
-      else row.pieces.push(piece('quiet', ' ⋯ still running'));
-      return row;
-    };
     let origin = outlived;
-    for (const row of itemRows([call], depth, undefined, { ...this.options, openRow })) {
+    for (const row of itemRows([call], depth, undefined, this.options)) {
       if (origin !== undefined) row.pieces.push(piece('quiet', `   (started by ${safeText(origin)})`));
       origin = undefined;
-      this.add([row], opened);
-      opened = undefined;
+      this.add(row);
     }
   }
 
-  /** `stillOpen` gets the calls that have no end yet, with `undefined` for one that outlives its caller. */
-  private collect(top: LiveCall, stillOpen: Map<Call, LiveCall | undefined>): Call {
+  private openRow(call: Call, depth: number): Row | undefined {
+    if (this.stillOpen.size === 0 || !this.stillOpen.has(call)) return undefined;
+    const live = this.stillOpen.get(call);
+    this.stillOpen.delete(call);
+    const row = openingRow(call, depth, this.options);
+    if (live) this.show(live, row, call);
+    else row.pieces.push(piece('quiet', ' ⋯ still running'));
+    return row;
+  }
+
+  /** `top` with all that is held under it. */
+  private collect(top: LiveCall): Call {
     const roots: Call[] = [];
     const queue: [LiveCall, Call[]][] = [[top, roots]];
     for (const [live, siblings] of queue) {
       const outlives = !live.ended && live.parent?.ended;
       const call = outlives ? { ...live.heading(), skipped: undefined } : live.take();
       siblings.push(call);
-      if (!live.ended) stillOpen.set(call, outlives ? undefined : live);
+      if (!live.ended) this.stillOpen.set(call, outlives ? undefined : live);
       if (outlives) {
         live.parent?.children?.delete(live);
         live.leaveParent();
@@ -123,6 +131,7 @@ export class LivePrinter {
     group.open++;
     live.shown = { heading, number: ++group.lastNumber, file };
     addNumber(row, live);
+    this.opening = live;
   }
 
   private printEnd(live: LiveCall): void {
@@ -136,7 +145,7 @@ export class LivePrinter {
     }
     call.skipped &&= call.skipped.filter(({ what }) => what !== 'arguments');
     this.printInside(live, call);
-    this.add(closingRows(call, live.depth, this.options, live.failedChild));
+    for (const row of closingRows(call, live.depth, this.options, live.failedChild)) this.add(row);
     this.path.length = live.depth;
     if (live.parent) live.parent.failedChild = call.error && call;
     for (const child of live.children ?? []) child.leaveParent();
@@ -154,7 +163,8 @@ export class LivePrinter {
     const missing: LiveCall[] = [];
     let known = call;
     for (; known && this.path[known.depth] !== known; known = known.parent) missing.push(known);
-    this.path.length = known ? known.depth + 1 : 0;
+    const kept = known ? known.depth + 1 : 0;
+    if (this.path.length > kept) this.path.length = kept;
     for (let live = missing.pop(); live; live = missing.pop()) {
       const isNamed = live.depth === 0 || missing.length < MOST_REPEATED_CALLERS;
       if (isNamed) this.repeat(live, shortened(openingRow(live.heading(), live.depth, this.options)));
@@ -165,17 +175,17 @@ export class LivePrinter {
   private repeat(live: LiveCall, row: Row): void {
     addNumber(row, live);
     row.pieces.push(piece('quiet', ' (continued)'));
-    this.add([row], live);
+    this.opening = live;
+    this.add(row);
   }
 
-  /** `opened` is the call that stays open after its row. A row ends the branches at its depth and below. */
-  private add(rows: Iterable<Row>, opened?: LiveCall): void {
-    for (const row of rows) {
-      if (this.path.length > row.depth) this.path.length = row.depth;
-      if (opened) this.path.push(opened);
-      this.text += `${this.destination.format(row)}\n`;
-      if (this.text.length > MOST_UNWRITTEN_CHARACTERS) this.write();
-    }
+  /** A row ends the branches at its own depth and below. */
+  private add(row: Row): void {
+    if (this.path.length > row.depth) this.path.length = row.depth;
+    if (this.opening) this.path.push(this.opening);
+    this.opening = undefined;
+    this.text += `${this.destination.format(row)}\n`;
+    if (this.text.length > MOST_UNWRITTEN_CHARACTERS) this.write();
   }
 
   private write(): void {
