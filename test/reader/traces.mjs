@@ -1,5 +1,8 @@
 // Trace files made from short descriptions, and the reader run in this process.
 import { readRecords } from '../../dist/cli/input/records.js';
+import { assemble } from '../../dist/report/assemble.js';
+import { compareTraces } from '../../dist/report/diff/compare.js';
+import { describeComparison } from '../../dist/report/diff/describe.js';
 import { project } from '../support/program.mjs';
 
 export const folder = project();
@@ -125,3 +128,17 @@ export async function read(content) {
   });
   return { records, warnings };
 }
+
+const traceOf = async (items, seed) => assemble((await read(linesOf(spansOf(items, seed), 500))).records);
+
+/** The two runs get different ids and times. */
+export const compare = async (a, b, options) =>
+  compareTraces(await traceOf(a, 1), await traceOf(b, 2), options);
+
+/** What `diff` prints, without positions. */
+export async function diff(a, b, options) {
+  const lines = describeComparison(await compare(a, b, options), { names: ['a', 'b'], ...options });
+  return withoutPositions(lines.join('\n'));
+}
+
+export const withoutPositions = (text) => text.replace(/ {2,}\S*:\d+$/gm, '');

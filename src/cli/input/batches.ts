@@ -54,7 +54,7 @@ export async function* readBatches(
   });
   let gzipIsCut = false;
   let records = 0;
-  function* unpack(documents: Document<SavedRecord>[]): Generator<SavedBatch> {
+  function* unpack(documents: Iterable<Document<SavedRecord>>): Generator<SavedBatch> {
     for (const document of documents) {
       records += document.records.length;
       yield* atLine(document.line, () => toBatches(document));

@@ -20,7 +20,6 @@ export class Scanner<T> {
   cutLine: number | undefined;
   private line = 1;
   private document: OpenDocument<T> | undefined;
-  private finished: Document<T>[] = [];
   private held: Buffer = Buffer.alloc(0);
   private bytesBetween = 0;
   private lastTextLine = 1;
@@ -36,27 +35,29 @@ export class Scanner<T> {
   constructor(private readonly read: ReadRecord<T>) {}
 
   /** Gives the documents that `chunk` completes. */
-  push(chunk: Buffer): Document<T>[] {
+  push(chunk: Buffer): Generator<Document<T>> {
     const bytes = Buffer.concat([this.held, chunk]);
     const end = Math.max(0, bytes.length - LOOKAHEAD);
     this.held = bytes.subarray(end);
     return this.scan(bytes, end);
   }
 
-  end(): Document<T>[] {
-    const documents = this.scan(this.held, this.held.length);
-    if (!this.document) return documents;
+  *end(): Generator<Document<T>> {
+    yield* this.scan(this.held, this.held.length);
+    if (!this.document) return;
     this.cutLine ??= this.lastTextLine;
     const rest = this.document.salvage(this.closersAfterRecord);
-    return rest ? [...documents, rest] : documents;
+    if (rest) yield rest;
   }
 
-  private scan(bytes: Buffer, end: number): Document<T>[] {
+  private *scan(bytes: Buffer, end: number): Generator<Document<T>> {
     for (let at = 0; at < end;) {
       const inDocument = this.document && this.cutLine === undefined;
       at = inDocument ? this.scanDocument(bytes, at, end) : this.scanBetween(bytes, at, end);
+      if (!inDocument || this.depth > 0) continue;
+      yield this.document!.finish();
+      this.document = undefined;
     }
-    return this.finished.splice(0);
   }
 
   private scanBetween(bytes: Buffer, from: number, end: number): number {
@@ -107,8 +108,6 @@ export class Scanner<T> {
           this.closersAfterRecord = this.list.closers;
         } else if (this.depth === 0) {
           addUpTo(at + 1);
-          this.finished.push(document.finish());
-          this.document = undefined;
           return at + 1;
         }
       }
