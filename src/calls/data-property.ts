@@ -1,10 +1,8 @@
-import { types } from 'node:util';
+import { GETTER, PROXY, valueOf } from '../values/properties.js';
 
-/** An own or inherited property, read without running the program's code: a getter or a Proxy gives undefined. */
+/** An own or inherited property of any value. A getter or a Proxy is not run, and gives undefined. */
 export function dataProperty(holder: unknown, key: PropertyKey): unknown {
-  for (let link = holder; Object(link) === link && !types.isProxy(link); link = Object.getPrototypeOf(link)) {
-    const descriptor = Object.getOwnPropertyDescriptor(link, key);
-    if (descriptor) return descriptor.value;
-  }
-  return undefined;
+  const value = Object(holder) === holder ? valueOf(holder as object, key) : undefined;
+  const isUnread = value === GETTER || value === PROXY;
+  return isUnread ? undefined : value;
 }

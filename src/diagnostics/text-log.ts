@@ -1,9 +1,13 @@
 // The text log: the first text file among the outputs. `callsight log` and the web panel work on it.
-import { existsSync, readdirSync, readFileSync, statSync, truncateSync } from 'node:fs';
+import { createReadStream, existsSync, readdirSync, statSync, truncateSync } from 'node:fs';
 import { join, parse, resolve, sep } from 'node:path';
+import { createInterface } from 'node:readline';
+import { currentEncoder } from '../calls/encoder.js';
 import type { Note } from '../model/call.js';
+import { safeText } from '../report/safe-text.js';
 import { openOutputFile } from '../runtime/output-file.js';
 import { outputKind, outputPath } from '../settings/output-path.js';
+import { Secrets } from '../values/secrets.js';
 import { logLine } from './log-line.js';
 
 const FILLED: Record<string, string> = {
@@ -32,14 +36,35 @@ export function findTextLog(outputs: readonly string[]): TextLog | undefined {
   return { output, path: newest?.path ?? outputPath(output), exists: newest !== undefined };
 }
 
-/** The file's text as it stands, which other programs may have added to. Throws what the system reports. */
-export function readTextLog(log: TextLog): string {
-  return log.exists ? readFileSync(log.path, 'utf8') : '';
+/**
+ * The log's lines, made inert, since another program may have added to the file. With `lastBytes`, only the whole
+ * lines within that many bytes of the end. Throws what the system reports.
+ */
+export async function* readTextLog(log: TextLog, lastBytes = Infinity): AsyncGenerator<string> {
+  if (!log.exists) return;
+  // Starting one byte early makes the first line one to drop, whether or not the cut falls between two lines.
+  const start = statSync(log.path).size - lastBytes - 1;
+  const input = createReadStream(log.path, { start: Math.max(0, start) });
+  let isCut = start >= 0;
+  try {
+    for await (const line of createInterface({ input, crlfDelay: Infinity })) {
+      if (!isCut) yield safeText(line.replace(/^\ufeff/, ''));
+      isCut = false;
+    }
+  } finally {
+    input.destroy();
+  }
 }
 
 /** Empties the file in place, so that a program that has it open goes on writing to it. */
 export function clearTextLog(log: TextLog): void {
   if (log.exists) truncateSync(log.path);
+}
+
+/** Adds a line that a person wrote, whatever the switch and the threshold say. False after a failure. */
+export function writeToTextLog(log: TextLog, text: string, source?: string): boolean {
+  const hide = (given: string): string => currentEncoder().text(given, new Secrets());
+  return appendToLog(log.path, { kind: 'diagnostic', text: hide(text), source: source && hide(source), time: Date.now() });
 }
 
 /**
