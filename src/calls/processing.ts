@@ -1,10 +1,10 @@
 import { REDACTED, type Encoded } from '../model/value.js';
+import { currentEncoder } from '../runtime/encoder.js';
+import { guarded } from '../runtime/guard.js';
 import type { Secrets } from '../values/secrets.js';
-import { currentEncoder } from './encoder.js';
 import { recordEncodedVariables } from './entries.js';
 import { runForeign } from './foreign-code.js';
 import { callerPosition } from './frames.js';
-import { guarded } from './guard.js';
 import { livePlace } from './live-place.js';
 import { redactedCopy } from './redacted-copy.js';
 import { assignFunctions, type Selection } from './selection.js';
@@ -25,7 +25,8 @@ export function processLastTraced(
       const given = assigned === undefined ? undefined : functions[assigned];
       const [name, value] = [lastTraced.names[position]!, lastTraced.values[position]];
       if (!isCallable(given) || value === null || value === undefined) return;
-      results.set(`${nameOf(given)}(${name})`, apply(given, name, value, secrets));
+      // As in the tree, `#0` is a position and not a number.
+      results.set(`${nameOf(given)}(${name.replace(/^\d+$/, '#$&')})`, apply(given, name, value, secrets));
     });
     if (results.size === 0) return;
     recordEncodedVariables([...results.keys()], [...results.values()], callerPosition(above), place);

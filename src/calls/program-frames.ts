@@ -1,4 +1,4 @@
-import { framesBelow, type Frame } from './frames.js';
+import { framesBelow, type Frame } from '../runtime/stack.js';
 
 /** Room for the frames of Node and of wrappers that lie between the program's own. */
 const SPARE_FRAMES = 8;

@@ -2,9 +2,11 @@
 // that a `sort()` or a `pop()` does not reach the program. Making it runs none of the program's code.
 import { types } from 'node:util';
 import { REDACTED } from '../model/value.js';
+import { currentEncoder } from '../runtime/encoder.js';
 import type { Secrets } from '../values/secrets.js';
 import { dataProperty } from './data-property.js';
-import { currentEncoder } from './encoder.js';
+
+const STRETCH = 8000;
 
 export function redactedCopy(name: string, value: unknown, secrets: Secrets): unknown {
   return new Copier(secrets).copyAll(name, value);
@@ -25,15 +27,21 @@ class Copier {
 
   private copy(value: unknown, key?: unknown): unknown {
     if (this.isSecretName(key) && this.holdsSecret(value, key)) return REDACTED;
-    if (typeof value === 'string') {
-      const hidden = this.encoder.text(value, this.secrets);
-      return hidden.includes(REDACTED) ? hidden : value;
-    }
-    if (typeof value !== 'object' || value === null) return this.holdsSecret(value) ? REDACTED : value;
+    if (typeof value === 'string') return this.copyText(value);
+    if (typeof value !== 'object' || value === null) return value;
     const copy = this.copies.get(value) ?? emptyCopy(value);
     if (!copy) return this.holdsSecret(value) ? REDACTED : value;
     this.copies.set(value, copy);
     return copy;
+  }
+
+  /** The encoder cuts a long text, so it is searched in overlapping stretches. One with a secret comes cut. */
+  private copyText(text: string): string {
+    for (let start = 0; start < text.length; start += STRETCH) {
+      const stretch = this.encoder.text(text.slice(start, start + 2 * STRETCH), this.secrets);
+      if (stretch.includes(REDACTED)) return this.encoder.text(text, this.secrets);
+    }
+    return text;
   }
 
   private fill(original: object, copy: object): void {
@@ -45,15 +53,20 @@ class Copier {
     } else if (types.isSet(original)) {
       Set.prototype.forEach.call(original, (item) => Set.prototype.add.call(copy, this.copy(item)));
     }
-    const isArray = Array.isArray(original);
     for (const key of Reflect.ownKeys(original)) {
       const descriptor = Object.getOwnPropertyDescriptor(original, key)!;
       const { enumerable } = descriptor;
-      const name = isArray ? undefined : typeof key === 'symbol' ? key.description : key;
+      const name = typeof key === 'symbol' ? key.description : (this.labelOf(original, key) ?? key);
       if ('value' in descriptor) descriptor.value = this.copy(descriptor.value, name);
       const isSecretGetter = !('value' in descriptor) && this.isSecretName(name);
       Object.defineProperty(copy, key, isSecretGetter ? { value: REDACTED, enumerable } : descriptor);
     }
+  }
+
+  /** The secret name beside a value: in a pair, on a command line, or in `{ name, value }`. */
+  private labelOf(holder: object, key: string): string | undefined {
+    const beside = Array.isArray(holder) ? [Number(key) - 1] : key === 'value' ? ['name', 'key'] : [];
+    return beside.map((other) => dataProperty(holder, other)).find((label) => this.isSecretName(label));
   }
 
   private isSecretName(key: unknown): key is string {

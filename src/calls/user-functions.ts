@@ -3,12 +3,12 @@ import type { Trace } from '../model/call.js';
 import { parts } from '../runtime/parts.js';
 import { currentPlace } from '../runtime/place.js';
 import { lazy, shared } from '../runtime/shared.js';
-import { isRecording, state } from '../runtime/switch.js';
+import { isRecording, recordingPart, state } from '../runtime/switch.js';
 import type * as Processing from './processing.js';
 import type { Selection } from './selection.js';
 import type * as UserFunction from './user-function.js';
 
-const processing = lazy(() => require('./processing.js') as typeof Processing);
+const processing = recordingPart(() => require('./processing.js') as typeof Processing);
 const userFunction = lazy(() => require('./user-function.js') as typeof UserFunction);
 
 const registered = shared('user functions', () => ({ given: [] as unknown[] }));
@@ -30,7 +30,7 @@ export function setUserFunctions(...functions: unknown[]): UserFunction.Sorted<u
  */
 export function processVariables(...selection: Selection[]): void {
   if (state.awake && isRecording())
-    processing().processLastTraced(registered.given, selection, processVariables);
+    processing()?.processLastTraced(registered.given, selection, processVariables);
 }
 
 export function clearUserFunctions(): void {

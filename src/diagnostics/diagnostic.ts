@@ -1,5 +1,5 @@
-import { lazy, shared } from '../runtime/shared.js';
-import { isRecording, state } from '../runtime/switch.js';
+import { shared } from '../runtime/shared.js';
+import { isRecording, recordingPart, state } from '../runtime/switch.js';
 import type { DiagnosticOptions } from './options.js';
 import type * as Write from './write.js';
 
@@ -8,7 +8,7 @@ export type { DiagnosticOptions };
 /** What `configure({ diagnostic })` has set. */
 export const defaults = shared('diagnostic defaults', (): DiagnosticOptions => ({}));
 
-const writing = lazy(() => require('./write.js') as typeof Write);
+const writing = recordingPart(() => require('./write.js') as typeof Write);
 
 /**
  * A log line that can stay in production code: it is written only while tracing is on. `message` is text, any
@@ -21,5 +21,5 @@ export function diagnostic(
   const enabled =
     (typeof sourceOrOptions === 'object' ? sourceOrOptions?.enabled : undefined) ?? defaults.enabled;
   if (!(enabled ?? (state.awake && isRecording()))) return undefined;
-  return writing().writeDiagnostic(message, sourceOrOptions, defaults, diagnostic);
+  return writing()?.writeDiagnostic(message, sourceOrOptions, defaults, diagnostic);
 }

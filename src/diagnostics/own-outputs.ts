@@ -1,5 +1,6 @@
 // The `output` option of a diagnostic. One output's failure does not keep the line from the others.
 import { runForeign } from '../calls/foreign-code.js';
+import { valueText } from '../calls/value-text.js';
 import type { Note } from '../model/call.js';
 import { warnOnce } from '../runtime/warn.js';
 import { writeStderr } from '../runtime/write.js';
@@ -8,7 +9,6 @@ import { Secrets } from '../values/secrets.js';
 import { logLine } from './log-line.js';
 import type { DiagnosticOutput } from './options.js';
 import { appendToLog } from './text-log.js';
-import { valueText } from './value-text.js';
 
 /** `served` are the outputs that get the line through the trace, and so must not get it again. */
 export function writeToOutputs(

@@ -2,9 +2,9 @@
 import { createReadStream, existsSync, readdirSync, statSync, truncateSync } from 'node:fs';
 import { join, parse, resolve, sep } from 'node:path';
 import { createInterface } from 'node:readline';
-import { currentEncoder } from '../calls/encoder.js';
 import type { Note } from '../model/call.js';
 import { safeText } from '../report/safe-text.js';
+import { currentEncoder } from '../runtime/encoder.js';
 import { openOutputFile } from '../runtime/output-file.js';
 import { outputKind, outputPath } from '../settings/output-path.js';
 import { Secrets } from '../values/secrets.js';
@@ -64,7 +64,12 @@ export function clearTextLog(log: TextLog): void {
 /** Adds a line that a person wrote, whatever the switch and the threshold say. False after a failure. */
 export function writeToTextLog(log: TextLog, text: string, source?: string): boolean {
   const hide = (given: string): string => currentEncoder().text(given, new Secrets());
-  return appendToLog(log.path, { kind: 'diagnostic', text: hide(text), source: source && hide(source), time: Date.now() });
+  return appendToLog(log.path, {
+    kind: 'diagnostic',
+    text: hide(text),
+    source: source && hide(source),
+    time: Date.now(),
+  });
 }
 
 /**

@@ -2,15 +2,17 @@
 // and none of the program's `toString` or `inspect` methods runs a second time.
 import { format } from 'node:util';
 import { recordNote, secretsAt } from '../calls/entries.js';
-import { framesBelow, positionOf } from '../calls/frames.js';
-import { guarded } from '../calls/guard.js';
+import { positionOf } from '../calls/frames.js';
 import { livePlace } from '../calls/live-place.js';
 import { programFrames } from '../calls/program-frames.js';
+import { valueText } from '../calls/value-text.js';
 import { SEVERITY } from '../model/wire.js';
+import { currentEncoder } from '../runtime/encoder.js';
+import { guarded } from '../runtime/guard.js';
+import { framesBelow } from '../runtime/stack.js';
 import { isRecording } from '../runtime/switch.js';
 import type { Intercept } from '../settings/parsers.js';
 import { observeMethod } from './observe-method.js';
-import { valueText } from './value-text.js';
 
 // `assert`, `count`, `group`, `timeEnd` and `trace` print through these. A hook on `trace` would show in its stack.
 const SEVERITIES = {
@@ -30,7 +32,7 @@ export function watchConsole(kinds: Intercept[]): (() => void)[] {
     observeMethod(console, method, (args, wrapper) => {
       if (!isRecording()) return;
       guarded('record console output', () => {
-        if (isDrawingTable(wrapper)) return;
+        if (isNodesOwn(wrapper)) return;
         const text = consoleText(method === 'dir' || method === 'table' ? args.slice(0, 1) : args);
         recordNote({
           kind: 'console',
@@ -44,9 +46,10 @@ export function watchConsole(kinds: Intercept[]): (() => void)[] {
   );
 }
 
-/** `table` prints through `log`, and has been recorded already, as data. */
-function isDrawingTable(wrapper: CallableFunction): boolean {
+/** Node prints a warning through `error`, and `table`, which is recorded as data, through `log`. */
+function isNodesOwn(wrapper: CallableFunction): boolean {
   const frames = framesBelow(wrapper, 2);
+  if (frames[0]?.getFileName() === 'node:internal/process/warning') return true;
   const isConsole = frames.every((frame) => frame.getFileName()?.startsWith('node:internal/console/'));
   return isConsole && frames.some((frame) => frame.getFunctionName() === 'table');
 }
@@ -54,14 +57,18 @@ function isDrawingTable(wrapper: CallableFunction): boolean {
 function consoleText(args: unknown[]): string {
   const secrets = secretsAt(livePlace());
   const isObject = (value: unknown): boolean => Object(value) === value;
+  const hide = (text: string): string => currentEncoder().text(text, secrets);
+  // A later argument may name a secret that an earlier one repeats.
+  for (const value of args.slice(1)) if (isObject(value)) currentEncoder().value(value, secrets);
   const shown = args.map((value) => (isObject(value) ? valueText(value, secrets) : value));
   const [first, ...others] = shown;
-  if (typeof first !== 'string' || others.length === 0) return format(...shown);
-  if (isObject(args[0])) return format('%s', ...shown);
+  if (typeof first !== 'string' || isObject(args[0]) || others.length === 0) {
+    return hide(shown.length > 0 ? format('%s', ...shown) : '');
+  }
   // An object is text by now, so its specifier must not quote it or make a number of it.
   let position = 0;
   const pattern = first.replace(/%[sdifjoOc%]/g, (specifier) =>
     specifier !== '%%' && isObject(args[++position]) && specifier !== '%c' ? '%s' : specifier,
   );
-  return format(pattern, ...others);
+  return hide(format(pattern, ...others));
 }

@@ -1,42 +1,61 @@
 // Uncaught exceptions and unhandled rejections. A listener for either would stop Node from ending the process.
-import { currentEncoder } from '../calls/encoder.js';
-import { recordNote, secretsAt } from '../calls/entries.js';
-import { framesBelow } from '../calls/frames.js';
-import { guarded } from '../calls/guard.js';
-import { livePlace } from '../calls/live-place.js';
+import { recordNote } from '../calls/entries.js';
 import { secretsOfThrown } from '../calls/thrown-secrets.js';
 import { SEVERITY } from '../model/wire.js';
+import { currentEncoder } from '../runtime/encoder.js';
+import { guarded } from '../runtime/guard.js';
+import { currentPlace, runAt } from '../runtime/place.js';
+import { framesBelow } from '../runtime/stack.js';
 import { isRecording } from '../runtime/switch.js';
 import type { Intercept } from '../settings/parsers.js';
 import { Secrets } from '../values/secrets.js';
 import { observeMethod } from './observe-method.js';
 
-type Sighting = 'event' | 'monitor';
+const REJECTION = 'unhandled rejection';
 
 export function watchFailures(kinds: Intercept[]): (() => void)[] {
   const [exceptions, rejections] = [kinds.includes('exceptions'), kinds.includes('rejections')];
   if (!exceptions && !rejections) return [];
-
-  // Node shows one rejection to the event, to the monitor, or to both in either order, depending on its mode.
-  let unpaired: Sighting | undefined;
-  const sawRejection = (reason: unknown, sighting: Sighting): void => {
-    const isRepeat = unpaired !== undefined && unpaired !== sighting;
-    unpaired = isRepeat ? undefined : sighting;
-    if (rejections && !isRepeat) recordFailure('unhandled rejection', reason);
-  };
+  const sightings = new RejectionSightings();
   const monitor = (error: unknown, origin: string): void => {
-    if (origin === 'unhandledRejection' && isReportingRejections()) sawRejection(error, 'monitor');
-    else if (exceptions) recordFailure('uncaught exception', error);
+    const isRejection = origin === 'unhandledRejection' && isReportingRejections();
+    if (isRejection && rejections) sightings.atMonitor(error);
+    if (!isRejection && exceptions) recordFailure('uncaught exception', error);
   };
   process.prependListener('uncaughtExceptionMonitor', monitor);
   const removeMonitor = (): void => void process.off('uncaughtExceptionMonitor', monitor);
   if (!rejections) return [removeMonitor];
-  return [
-    removeMonitor,
-    observeMethod(process, 'emit', ([event, reason]) => {
-      if (event === 'unhandledRejection') sawRejection(reason, 'event');
-    }),
-  ];
+  const removeHook = observeMethod(process, 'emit', ([event, reason]) => {
+    if (event === 'unhandledRejection') sightings.atEvent(reason);
+  });
+  return [removeMonitor, removeHook];
+}
+
+/** Depending on its mode, Node shows a rejection to the event alone, or also to the monitor, before or after. */
+class RejectionSightings {
+  private monitorCameFirst = false;
+  private waiting: (() => void)[] = [];
+
+  atEvent(reason: unknown): void {
+    const isRepeat = this.monitorCameFirst;
+    this.monitorCameFirst = false;
+    if (isRepeat) return;
+    const place = currentPlace();
+    const record = (): void => runAt(place, () => recordFailure(REJECTION, reason));
+    if (process.listenerCount('unhandledRejection') > 0) return record();
+    // Once an error's stack has been read, Node does not print the error's own line of source above it.
+    if (this.waiting.push(record) === 1) process.nextTick(() => this.recordWaiting());
+  }
+
+  atMonitor(error: unknown): void {
+    if (this.waiting.length > 0) return this.recordWaiting();
+    this.monitorCameFirst = true;
+    recordFailure(REJECTION, error);
+  }
+
+  private recordWaiting(): void {
+    for (const record of this.waiting.splice(0)) record();
+  }
 }
 
 /** A throw at the top level of an ES module has the origin of a rejection too, but comes from the loader. */
@@ -48,12 +67,10 @@ function isReportingRejections(): boolean {
 function recordFailure(what: string, thrown: unknown): void {
   if (!isRecording()) return;
   guarded(`record an ${what}`, () => {
-    const encoder = currentEncoder();
-    const { type, message, stack } = encoder.error(thrown, new Secrets(secretsOfThrown(thrown)));
-    const place = livePlace();
+    const { type, message, stack } = currentEncoder().error(thrown, new Secrets(secretsOfThrown(thrown)));
     recordNote({
       kind: 'error',
-      text: encoder.text(`${what}: ${type}${message && `: ${message}`}`, secretsAt(place)),
+      text: `${what}: ${type}${message && `: ${message}`}`,
       level: 'error',
       severity: SEVERITY.error,
       errorType: type,

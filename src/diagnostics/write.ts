@@ -1,21 +1,21 @@
-import { currentEncoder } from '../calls/encoder.js';
 import { recordNote, secretsAt, type NoteEntry } from '../calls/entries.js';
 import { runForeign } from '../calls/foreign-code.js';
 import { callerPosition } from '../calls/frames.js';
-import { guarded } from '../calls/guard.js';
 import { livePlace } from '../calls/live-place.js';
 import type { CallPlace } from '../calls/recorded-call.js';
+import { valueText } from '../calls/value-text.js';
 import type { Note } from '../model/call.js';
 import { SEVERITY } from '../model/wire.js';
 import { safeText } from '../report/safe-text.js';
 import { now } from '../runtime/clock.js';
+import { currentEncoder } from '../runtime/encoder.js';
+import { guarded } from '../runtime/guard.js';
 import { closeSession, openSession } from '../runtime/session.js';
 import { configuration, currentSettings, isRecording, state } from '../runtime/switch.js';
 import { warnOnce } from '../runtime/warn.js';
 import type { Secrets } from '../values/secrets.js';
 import { checkOptions, toNotice, type DiagnosticOptions } from './options.js';
 import { writeToOutputs } from './own-outputs.js';
-import { valueText } from './value-text.js';
 
 /** The caller has found that tracing is on, or that an `enabled` option is. `above` is what the program called. */
 export function writeDiagnostic(

@@ -1,7 +1,6 @@
 // One push, in order: context, message, the error callback, store, log.
 import { now } from '../runtime/clock.js';
-import { lazy } from '../runtime/shared.js';
-import { isRecording, state } from '../runtime/switch.js';
+import { isRecording, recordingPart, state } from '../runtime/switch.js';
 import { framesFrom } from './context.js';
 import type {
   ContextCallback,
@@ -17,7 +16,7 @@ import { rankOf } from './levels.js';
 import type * as Record from './record.js';
 import { entriesOf } from './scope.js';
 
-const recording = lazy(() => require('./record.js') as typeof Record);
+const recording = recordingPart(() => require('./record.js') as typeof Record);
 
 const MOST_FRAMES = 32;
 
@@ -50,11 +49,14 @@ export function push(stack: ErrorStack, details: PushArguments, rules: Rules): P
   const stored = answer !== 'log' && answer !== 'ignore';
   const logged = answer !== 'push' && answer !== 'ignore';
   if (stored) entriesOf(stack).add(entry, rules.limit);
-  if (state.awake && isRecording()) recording().recordEntry(entry, { stored, logged });
+  if (state.awake && isRecording()) recording()?.recordEntry(entry, { stored, logged });
   try {
     if (logged) logger?.(entry, rankOf(entry.level).priority);
   } finally {
-    if (answer === 'die') recording().die(entry);
+    if (answer === 'die') {
+      recording()?.announceDeath(entry);
+      process.exit(1);
+    }
   }
   return { entry, stored };
 }

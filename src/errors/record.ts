@@ -1,10 +1,10 @@
 // What the trace and stderr get to see of an entry. The program's own entry is never changed.
 import { dataProperty } from '../calls/data-property.js';
-import { currentEncoder } from '../calls/encoder.js';
 import { recordNote, secretsAt } from '../calls/entries.js';
-import { guarded } from '../calls/guard.js';
 import { livePlace } from '../calls/live-place.js';
 import { rememberThrown } from '../calls/thrown-secrets.js';
+import { currentEncoder } from '../runtime/encoder.js';
+import { guarded } from '../runtime/guard.js';
 import { parts } from '../runtime/parts.js';
 import { warnOnce } from '../runtime/warn.js';
 import type { Secrets } from '../values/secrets.js';
@@ -45,7 +45,8 @@ export function recordEntry(
   });
 }
 
-export function die(entry: ErrorEntry): never {
+/** Says why the process is about to end, and hands the trace over. */
+export function announceDeath(entry: ErrorEntry): void {
   guarded('stop for an error-stack entry', () => {
     const { message } = describe(entry, secretsAt(livePlace()));
     const place = entry.context?.file ? ` at ${entry.context.file}:${entry.context.line}` : '';
@@ -53,7 +54,6 @@ export function die(entry: ErrorEntry): never {
     warnOnce(`exiting, because an error callback answered 'die' to ${what}`);
     parts.collector?.finishSync();
   });
-  process.exit(1);
 }
 
 const isGiven = (value: unknown): boolean => value !== undefined && value !== null;

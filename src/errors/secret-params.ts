@@ -1,6 +1,6 @@
 import { dataProperty } from '../calls/data-property.js';
-import { currentEncoder } from '../calls/encoder.js';
 import { REDACTED } from '../model/value.js';
+import { currentEncoder } from '../runtime/encoder.js';
 import { isWorthHiding } from '../values/secret-names.js';
 import type { Secrets } from '../values/secrets.js';
 import type { ErrorEntry } from './entry.js';

@@ -55,7 +55,9 @@ function addField(text: string, object: ObjectExpression, field: string): string
   } else {
     const lineBreak = lineBreakOf(text);
     const outerIndent = indentAt(text, object.start);
-    const indent = last ? indentAt(text, last.start) : outerIndent + (/^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ');
+    const indent = last
+      ? indentAt(text, last.start)
+      : outerIndent + (/^[ \t]+(?=")/m.exec(text)?.[0] ?? '  ');
     const line = indent + field + (hasTrailingComma ? ',' : '');
     text = splice(text, end, close, lineBreak + line + lineBreak + outerIndent);
   }
@@ -63,7 +65,12 @@ function addField(text: string, object: ObjectExpression, field: string): string
 }
 
 function indentAt(text: string, offset: number): string {
-  return /^[ \t]*/.exec(text.slice(0, offset).split(/[\r\n]/).at(-1)!)![0];
+  return /^[ \t]*/.exec(
+    text
+      .slice(0, offset)
+      .split(/[\r\n]/)
+      .at(-1)!,
+  )![0];
 }
 
 function cutField(text: string, { start, end }: Property): string {

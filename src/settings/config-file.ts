@@ -59,7 +59,9 @@ const STRING_OR_TRAILING_COMMA = /"(?:[^"\\]|\\.)*"|,(?<![[{,]\s*,)(?=\s*[\]}])/
 
 /** Turns comments, a byte-order mark and pasted no-break spaces into spaces. Everything else keeps its offset. */
 export function blankComments(text: string): string {
-  return text.replace(STRING_OR_IGNORED, (found) => (found[0] === '"' ? found : found.replace(/[^\r\n]/g, ' ')));
+  return text.replace(STRING_OR_IGNORED, (found) =>
+    found[0] === '"' ? found : found.replace(/[^\r\n]/g, ' '),
+  );
 }
 
 function locateFault(bare: string, error: Error): { offset: number; cause: string } {
@@ -71,7 +73,10 @@ function locateFault(bare: string, error: Error): { offset: number; cause: strin
     return { offset: faults[0]!.offset, cause: cause.toLowerCase() };
   } catch {
     // That parser does not survive bundling. V8 gives the position of most faults.
-    return { offset: Number(/position (\d+)/.exec(error.message)?.[1] ?? bare.length), cause: 'not valid JSON' };
+    return {
+      offset: Number(/position (\d+)/.exec(error.message)?.[1] ?? bare.length),
+      cause: 'not valid JSON',
+    };
   }
 }
 

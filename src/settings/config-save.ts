@@ -3,7 +3,14 @@
 import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { removeField, setField } from './config-edit.js';
-import { configPath, encodeText, isSection, parseConfig, readConfigFile, type ConfigFile } from './config-file.js';
+import {
+  configPath,
+  encodeText,
+  isSection,
+  parseConfig,
+  readConfigFile,
+  type ConfigFile,
+} from './config-file.js';
 import { parseSetting } from './resolve.js';
 import { isSettingName, SETTING_NAMES, type Settings } from './table.js';
 
@@ -28,7 +35,10 @@ export function saveSettings(
   });
   rewrite(path, ({ text, data }) => {
     sectionOf(path, data, service);
-    return values.reduce((edited, [name, value]) => setField(edited, [...pathOf(service), name], value), text);
+    return values.reduce(
+      (edited, [name, value]) => setField(edited, [...pathOf(service), name], value),
+      text,
+    );
   });
   return Object.fromEntries(values);
 }
@@ -52,7 +62,8 @@ export function resetSettings(names: string[], { service, path = configPath() }:
   return removed;
 }
 
-const pathOf = (service: string | undefined): string[] => (service === undefined ? [] : ['services', service]);
+const pathOf = (service: string | undefined): string[] =>
+  service === undefined ? [] : ['services', service];
 
 function sectionOf(path: string, data: ConfigFile['data'], service: string | undefined): ConfigFile['data'] {
   return pathOf(service).reduce((section, name) => {

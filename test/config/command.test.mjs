@@ -9,7 +9,11 @@ const NAME = 'callsight.config.json';
 
 function projectWith(settings) {
   const app = project(settings === undefined ? {} : { [NAME]: settings });
-  return { ...app, config: (args, env) => app.callsight(['config', ...args], { env }), saved: () => JSON.parse(app.read(NAME)) };
+  return {
+    ...app,
+    config: (args, env) => app.callsight(['config', ...args], { env }),
+    saved: () => JSON.parse(app.read(NAME)),
+  };
 }
 
 describe('callsight config', { concurrency: 2 }, () => {
@@ -23,12 +27,18 @@ describe('callsight config', { concurrency: 2 }, () => {
     assert.match(stdout, /^items +5 +callsight.config.json \(service api\)$/m);
     assert.match(stdout, /^buffer +6 +CALLSIGHT_BUFFER$/m);
     assert.match(stdout, /^threshold +10 +default$/m);
-    assert.deepEqual(JSON.parse((await app.config(['--json'], env)).stdout).items, { value: 3, source: app.path(NAME) });
+    assert.deepEqual(JSON.parse((await app.config(['--json'], env)).stdout).items, {
+      value: 3,
+      source: app.path(NAME),
+    });
   });
 
   test('what set saves, a program reads; reset takes it back', async () => {
     const app = projectWith();
-    app.write('src/main.mjs', `import { diagnostic } from 'callsight'; console.log(diagnostic('x', { level: 2 }));`);
+    app.write(
+      'src/main.mjs',
+      `import { diagnostic } from 'callsight'; console.log(diagnostic('x', { level: 2 }));`,
+    );
     const program = async (env) => (await app.node(['main.mjs'], { cwd: app.path('src'), env })).stdout;
     await app.config(['set', 'enabled', 'on']);
     await app.config(['set', 'threshold', '1', '--service', 'api']);
@@ -39,7 +49,9 @@ describe('callsight config', { concurrency: 2 }, () => {
   });
 
   test('reset can be limited to a name or a service, and makes no file', async () => {
-    const app = projectWith('{ "depth": 2, "items": 3, "services": { "a": { "depth": 4 }, "b": { "depth": 5 } } }');
+    const app = projectWith(
+      '{ "depth": 2, "items": 3, "services": { "a": { "depth": 4 }, "b": { "depth": 5 } } }',
+    );
     await app.config(['reset', 'depth']);
     await app.config(['reset', '--service=a']);
     assert.deepEqual(app.saved(), { items: 3, services: { b: { depth: 5 } } });
@@ -50,9 +62,19 @@ describe('callsight config', { concurrency: 2 }, () => {
 
   test('saves at the same moment all count, under any spelling of a key', async () => {
     const app = projectWith();
-    const sets = [['string-length', '7'], ['CALLSIGHT_DEPTH=2'], ['intercept', '-rejections'], ['redact', 'iban,vat']];
+    const sets = [
+      ['string-length', '7'],
+      ['CALLSIGHT_DEPTH=2'],
+      ['intercept', '-rejections'],
+      ['redact', 'iban,vat'],
+    ];
     await Promise.all(sets.map((args) => app.config(['set', ...args])));
-    assert.deepEqual(app.saved(), { stringLength: 7, depth: 2, intercept: ['exceptions'], redact: ['iban', 'vat'] });
+    assert.deepEqual(app.saved(), {
+      stringLength: 7,
+      depth: 2,
+      intercept: ['exceptions'],
+      redact: ['iban', 'vat'],
+    });
   });
 
   test('set says when the environment still wins', async () => {
@@ -81,7 +103,18 @@ test('docs/settings.md has each setting as the table in the code defines it', ()
   const documented = readFileSync(join(root, 'docs/settings.md'), 'utf8')
     .split('\n')
     .filter((line) => /^\| `\w+` +\| `CALLSIGHT/.test(line))
-    .map((line) => line.replace(/[`\\]/g, '').split('|').slice(1, -1).map((cell) => cell.trim()));
-  const defined = Object.entries(TABLE).map(([name, { variable, meaning, fallback, defaultText }]) => [name, variable, meaning, defaultText ?? String(fallback)]);
+    .map((line) =>
+      line
+        .replace(/[`\\]/g, '')
+        .split('|')
+        .slice(1, -1)
+        .map((cell) => cell.trim()),
+    );
+  const defined = Object.entries(TABLE).map(([name, { variable, meaning, fallback, defaultText }]) => [
+    name,
+    variable,
+    meaning,
+    defaultText ?? String(fallback),
+  ]);
   assert.deepEqual(documented, defined);
 });

@@ -68,10 +68,15 @@ test('an edit keeps comments where they were, and follows the indent', () => {
 test('any edit of any layout gives the right settings and loses no comment', () => {
   const gap = fc.constantFrom('', ' ', '\n', '\r\n  ', '/* #, } */', ' // # "a": 1,\n');
   const name = fc.constantFrom('a', 'b', 'c');
-  const field = fc.tuple(gap, name, gap, fc.nat(9), gap).map(([x, key, y, value, z]) => `${x}"${key}":${y.replace('#', '')}${value}${z}`);
+  const field = fc
+    .tuple(gap, name, gap, fc.nat(9), gap)
+    .map(([x, key, y, value, z]) => `${x}"${key}":${y.replace('#', '')}${value}${z}`);
   const document = fc
     .tuple(gap, fc.array(field, { maxLength: 4 }), fc.boolean(), gap)
-    .map(([start, fields, comma, end]) => `${start}{${fields.join(',')}${comma && fields.length ? ',' : ''}${end}}${end}`);
+    .map(
+      ([start, fields, comma, end]) =>
+        `${start}{${fields.join(',')}${comma && fields.length ? ',' : ''}${end}}${end}`,
+    );
   const property = fc.property(document, name, (text, key) => {
     const others = parseConfig('file', text);
     delete others[key];

@@ -33,7 +33,10 @@ test('the message is text, any value, or a function that runs only when it is wr
   assert.equal(await lineFrom(() => 'late'), 'late');
   assert.match(await lineFrom(() => null.x), /^the message function threw .*TypeError/);
   let runs = 0;
-  assert.equal(diagnostic(() => runs++), undefined);
+  assert.equal(
+    diagnostic(() => runs++),
+    undefined,
+  );
   assert.equal(await lineFrom(() => runs++, { level: 11 }), undefined);
   assert.equal(await lineFrom(() => runs++, { enabled: false }), undefined);
   assert.equal(runs, 0);
@@ -51,7 +54,11 @@ test('level, threshold and enabled decide together', async (t) => {
   ];
   for (const [threshold, options, isWritten] of table) {
     configure({ threshold });
-    assert.equal(await lineFrom('x', options), isWritten ? 'x' : undefined, JSON.stringify([threshold, options]));
+    assert.equal(
+      await lineFrom('x', options),
+      isWritten ? 'x' : undefined,
+      JSON.stringify([threshold, options]),
+    );
   }
 });
 
@@ -61,36 +68,60 @@ test('configure sets defaults, which a message overrides; a bad default throws a
   configure({ diagnostic: { source: 'app', level: 11, output: (line) => lines.push(line) } });
   assert.throws(() => configure({ diagnostic: { source: 'other', level: 'high' } }), /level of diagnostic/);
   assert.throws(() => configure({ diagnostic: { levle: 1 } }), /no option named levle/);
-  await capture(() => [diagnostic('a'), diagnostic('b', { level: 1 }), diagnostic('c', { level: 1, source: 'db' })]);
+  await capture(() => [
+    diagnostic('a'),
+    diagnostic('b', { level: 1 }),
+    diagnostic('c', { level: 1, source: 'db' }),
+  ]);
   assert.deepEqual(lines, ['[app] b', '[db] c']);
 });
 
 test('notify is recorded in one form', async () => {
   const forms = [true, 'warning', { type: 'error', sticky: true }, false];
   const { calls } = await capture(traced(() => forms.forEach((notify) => diagnostic('x', { notify }))));
-  assert.deepEqual(calls[0].notes.map((note) => note.details?.notify), [{ type: 'info', sticky: false }, { type: 'warning', sticky: false }, { type: 'error', sticky: true }, undefined]);
+  assert.deepEqual(
+    calls[0].notes.map((note) => note.details?.notify),
+    [
+      { type: 'info', sticky: false },
+      { type: 'warning', sticky: false },
+      { type: 'error', sticky: true },
+      undefined,
+    ],
+  );
 });
 
 test('promise 4: secrets are hidden in the line that outputs get', async () => {
   const seen = [];
   const output = (line, note) => seen.push(line, note.text);
-  const signIn = traced((password) => [`tried ${password}`, { apiKey: 'q7z' }].map((message) => diagnostic(message, { output })));
+  const signIn = traced((password) =>
+    [`tried ${password}`, { apiKey: 'q7z' }].map((message) => diagnostic(message, { output })),
+  );
   const { result } = await capture(() => signIn('correct-horse'));
   assert.deepEqual(result, ['tried [redacted]', '{ apiKey: [redacted] }']);
-  assert.deepEqual(seen, result.flatMap((line) => [line, line]));
+  assert.deepEqual(
+    seen,
+    result.flatMap((line) => [line, line]),
+  );
 });
 
 test('promise 5: no message or source can forge a line', async () => {
   const app = project();
-  const text = fc.string({ unit: fc.constantFrom('\n', '\r', '\x1b', '\x85', '\u2028', '\u202e', '\0', 'a', ' ') });
+  const text = fc.string({
+    unit: fc.constantFrom('\n', '\r', '\x1b', '\x85', '\u2028', '\u202e', '\0', 'a', ' '),
+  });
   const samples = fc.sample(fc.tuple(text, text), { seed: 3, numRuns: 100 });
-  await capture(() => samples.forEach(([message, source]) => diagnostic(message, { source, output: app.path('a.log') })));
+  await capture(() =>
+    samples.forEach(([message, source]) => diagnostic(message, { source, output: app.path('a.log') })),
+  );
   assert.match(app.read('a.log'), new RegExp(`^(${STAMP} ◆ [ -~]*\n){100}$`));
 });
 
 describe('outputs', { concurrency: 2 }, () => {
   test('a file of its own gets the lines that a configured file gets, for its owner only', async () => {
-    const { app } = await run(`diagnostic('hello', { source: 'db', level: 2, output: ['own.log', './all.log'] });`, { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'all.log' });
+    const { app } = await run(
+      `diagnostic('hello', { source: 'db', level: 2, output: ['own.log', './all.log'] });`,
+      { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'all.log' },
+    );
     const line = new RegExp(String.raw`^${STAMP} ◆ \[db\] hello \(level 2\) +main\.mjs:2\n$`);
     for (const name of ['own.log', 'all.log']) {
       assert.match(app.read(name), line);
@@ -104,7 +135,10 @@ describe('outputs', { concurrency: 2 }, () => {
     await app.node(['main.mjs'], { env: { CALLSIGHT: '1' } });
     assert.equal(app.read('a.log').match(/\n/g).length, 4);
     const names = readdirSync(app.path('logs'));
-    assert.deepEqual(names.map((name) => app.read(`logs/${name}`).match(/\n/g).length), [2, 2]);
+    assert.deepEqual(
+      names.map((name) => app.read(`logs/${name}`).match(/\n/g).length),
+      [2, 2],
+    );
     assert.match(names[0], /^debug_.+_main\.log$/);
   });
 
@@ -117,7 +151,10 @@ describe('outputs', { concurrency: 2 }, () => {
       { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'memory' },
     );
     assert.deepEqual([status, stdout], [0, '1\n2\n']);
-    assert.match(stderr, /^callsight: the level.*\ncallsight: cannot write .*x\.log.*\n.*thrown.*\n.*rejected.*\n$/);
+    assert.match(
+      stderr,
+      /^callsight: the level.*\ncallsight: cannot write .*x\.log.*\n.*thrown.*\n.*rejected.*\n$/,
+    );
   });
 });
 
@@ -146,7 +183,9 @@ describe('enabled, while tracing is off', { concurrency: 2 }, () => {
   });
 
   test('as a default it switches on every message within the threshold', async () => {
-    const { stderr } = await run(`configure({ diagnostic: { enabled: true } }); diagnostic('a'); diagnostic('b', { level: 11 });`);
+    const { stderr } = await run(
+      `configure({ diagnostic: { enabled: true } }); diagnostic('a'); diagnostic('b', { level: 11 });`,
+    );
     assert.match(stderr, /^.* ◆ a .*\n$/);
   });
 
@@ -167,8 +206,12 @@ test('promise 2: with tracing off, a diagnostic loads nothing that writes', asyn
 });
 
 test('the example shows its lines in the tree, up to the threshold', async () => {
-  const example = (env) => project().node([join(root, 'examples/diagnostics.mjs')], { env: { CALLSIGHT: '1', ...env } });
-  const [all, few] = await Promise.all([example(), example({ CALLSIGHT_THRESHOLD: '1', CALLSIGHT_INTERCEPT: 'all' })]);
+  const example = (env) =>
+    project().node([join(root, 'examples/diagnostics.mjs')], { env: { CALLSIGHT: '1', ...env } });
+  const [all, few] = await Promise.all([
+    example(),
+    example({ CALLSIGHT_THRESHOLD: '1', CALLSIGHT_INTERCEPT: 'all' }),
+  ]);
   assert.match(all.stderr, /1 cached: EUR[^]*no rate for CHF/);
   assert.doesNotMatch(few.stderr, /cached/);
   assert.match(few.stderr, /no rate for CHF[^]*console\.log: 20 CHF is 20 USD/);

@@ -34,11 +34,18 @@ describe('promise 1: rejections', { concurrency: 2 }, () => {
   for (const [mode, status] of Object.entries(statuses)) {
     test(`--unhandled-rejections=${mode} does as it would, and one note says so`, async () => {
       const result = await compare(reject, { flags: [`--unhandled-rejections=${mode}`] });
-      assert.deepEqual([result.status, result.notes], [status, ['top: unhandled rejection: RangeError: lost']]);
+      assert.deepEqual(
+        [result.status, result.notes],
+        [status, ['top: unhandled rejection: RangeError: lost']],
+      );
     });
   }
 
-  for (const [mode, event] of [['throw', 'unhandledRejection'], ['throw', 'uncaughtException'], ['strict', 'uncaughtException']]) {
+  for (const [mode, event] of [
+    ['throw', 'unhandledRejection'],
+    ['throw', 'uncaughtException'],
+    ['strict', 'uncaughtException'],
+  ]) {
     test(`with the program's own ${event} handler under ${mode}, each is in its call`, async () => {
       const { notes, stdout } = await compare(
         `process.on('${event}', () => process.stdout.write(process.listenerCount('unhandledRejection') + ' '));
@@ -46,7 +53,10 @@ describe('promise 1: rejections', { concurrency: 2 }, () => {
         { flags: [`--unhandled-rejections=${mode}`, '--no-warnings'] },
       );
       assert.equal(stdout, event === 'unhandledRejection' ? '1 1 ' : '0 0 ');
-      assert.deepEqual(notes.map((note) => note.split(': ', 2).join(': ')), Array(2).fill('work: unhandled rejection'));
+      assert.deepEqual(
+        notes.map((note) => note.split(': ', 2).join(': ')),
+        Array(2).fill('work: unhandled rejection'),
+      );
     });
   }
 
@@ -90,7 +100,11 @@ describe('promise 1: warnings and deprecations', { concurrency: 2 }, () => {
     deprecate(() => {}, 'old', 'D1')();
   })();
   process.emit('warning', new Error('direct'));`;
-  const [slow, old, direct] = ['work: [S1] SpeedWarning: slow', 'work: [D1] DeprecationWarning: old', 'top: Error: direct'];
+  const [slow, old, direct] = [
+    'work: [S1] SpeedWarning: slow',
+    'work: [D1] DeprecationWarning: old',
+    'top: Error: direct',
+  ];
   const table = [
     [{ intercept: 'warnings,deprecations' }, [slow, old, direct]],
     [{ intercept: 'all' }, [slow, old, direct]],
@@ -99,7 +113,9 @@ describe('promise 1: warnings and deprecations', { concurrency: 2 }, () => {
     [{ intercept: 'warnings,deprecations', flags: ['--no-deprecation'] }, [slow, direct]],
   ];
   for (const [options, expected] of table) {
-    test(JSON.stringify(options), async () => assert.deepEqual((await compare(warn, options)).notes, expected));
+    test(JSON.stringify(options), async () =>
+      assert.deepEqual((await compare(warn, options)).notes, expected),
+    );
   }
 
   test('--trace-warnings and console.trace print the same stacks', async () => {
@@ -117,15 +133,20 @@ describe('promise 1: console', { concurrency: 2 }, () => {
       console.error({ password: 'q7z', text: '%s' }, 'x');
       console.table([{ token: 'q7z' }]);
       console.assert(false, 'wrong'); console.count(); console.info();
+      console.warn('sent correct-horse', { token: 'correct-horse' });
     })();`);
-    assert.deepEqual(notes.map((note) => note.slice('work: '.length)), [
-      'ann has 5% of { a: [ 1 ] } more',
-      "{ password: [redacted], text: '%s' } x",
-      '[ { token: [redacted] } ]',
-      'Assertion failed: wrong',
-      'default: 1',
-      '',
-    ]);
+    assert.deepEqual(
+      notes.map((note) => note.slice('work: '.length)),
+      [
+        'ann has 5% of { a: [ 1 ] } more',
+        "{ password: [redacted], text: '%s' } x",
+        '[ { token: [redacted] } ]',
+        'Assertion failed: wrong',
+        'default: 1',
+        '',
+        'sent [redacted] { token: [redacted] }',
+      ],
+    );
     const [first] = trace.calls[0].notes;
     assert.deepEqual([first.kind, first.level, first.line], ['console', 'log', 6]);
   });

@@ -11,7 +11,10 @@ describe('callsight log', { concurrency: 2 }, () => {
     const log = (...args) => app.callsight(['log', ...args]);
     assert.match((await log('show')).stderr, /no log yet/);
     assert.equal((await log('write', 'step', '2\nhttps://ann:q7z@example.com', '--source', 'qa')).status, 0);
-    assert.match((await log('show')).stdout, /^\S+Z ◆ \[qa\] step 2\\nhttps:\/\/ann:\[redacted\]@example.com\n$/);
+    assert.match(
+      (await log('show')).stdout,
+      /^\S+Z ◆ \[qa\] step 2\\nhttps:\/\/ann:\[redacted\]@example.com\n$/,
+    );
     assert.equal(statSync(app.path('first.log')).mode & 0o777, 0o600);
     assert.equal((await log('clear')).status, 0);
     assert.deepEqual([app.read('first.log'), app.read('trace.jsonl')], ['', 'kept\n']);
@@ -20,7 +23,11 @@ describe('callsight log', { concurrency: 2 }, () => {
 
   test('with placeholders it takes the newest file that matches', async () => {
     const [older, newer] = ['2031', '2030'].map((year) => `logs/7/a+${year}-01-01T00-00-00-000Z_app.log`);
-    const app = project({ [older]: 'older\n', [newer]: 'newer\x1b[2J\r\n', 'logs/7/a+notes_app.log': 'other\n' });
+    const app = project({
+      [older]: 'older\n',
+      [newer]: 'newer\x1b[2J\r\n',
+      'logs/7/a+notes_app.log': 'other\n',
+    });
     utimesSync(app.path(older), 1, 1);
     utimesSync(app.path(newer), 2, 2);
     const env = { CALLSIGHT_OUTPUT: 'logs/{pid}/a+{time}_{script}.log' };
@@ -36,7 +43,9 @@ describe('callsight log', { concurrency: 2 }, () => {
       [['write'], 'a.log', /log write TEXT/],
     ];
     for (const [args, output, message] of table) {
-      const { status, stderr } = await project().callsight(['log', ...args], { env: { CALLSIGHT_OUTPUT: output } });
+      const { status, stderr } = await project().callsight(['log', ...args], {
+        env: { CALLSIGHT_OUTPUT: output },
+      });
       assert.equal(status, 2);
       assert.match(stderr, message);
     }

@@ -7,7 +7,9 @@ import { ErrorStack } from 'callsight';
 import { capture } from 'callsight/testing';
 import { shared } from '../../dist/runtime/shared.js';
 
-const scenarios = JSON.parse(readFileSync(new URL('../fixtures/errors/scenarios.json', import.meta.url), 'utf8'));
+const scenarios = JSON.parse(
+  readFileSync(new URL('../fixtures/errors/scenarios.json', import.meta.url), 'utf8'),
+);
 
 function forgetEveryStack() {
   const everyStack = shared('error stacks');
@@ -18,7 +20,9 @@ function forgetEveryStack() {
 }
 
 function comparable(result) {
-  return JSON.parse(JSON.stringify(result, (key, value) => (key === 'time' || key === 'context' ? undefined : value)));
+  return JSON.parse(
+    JSON.stringify(result, (key, value) => (key === 'time' || key === 'context' ? undefined : value)),
+  );
 }
 
 function createOperations() {
@@ -28,7 +32,10 @@ function createOperations() {
     given && Object.assign((entry) => (note(given.id, entry), given.returns), { id: given.id });
   const messageCallback = (given) =>
     given &&
-    ((stack, entry) => (note(given.id, entry), given.text ?? ErrorStack.getErrorMessage(stack, entry, given.template)));
+    ((stack, entry) => (
+      note(given.id, entry),
+      given.text ?? ErrorStack.getErrorMessage(stack, entry, given.template)
+    ));
   const logger = (id) => (entry, priority) =>
     (logged[id] ??= []).push({ message: entry.message, priority, code: entry.code, package: entry.package });
   const options = (step) => ({ messageCallback: messageCallback(step.messageCallback) });

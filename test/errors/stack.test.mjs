@@ -30,7 +30,12 @@ describe('context', () => {
       return ErrorStack.staticPush('context', 3); // static push
     }
     const cart = new Cart();
-    assert.deepEqual(cart.made.context, { file, line: lineOf('constructor'), function: 'constructor', class: 'Cart' });
+    assert.deepEqual(cart.made.context, {
+      file,
+      line: lineOf('constructor'),
+      function: 'constructor',
+      class: 'Cart',
+    });
     assert.deepEqual(cart.add().context, { file, line: lineOf('method'), function: 'add', class: 'Cart' });
     assert.deepEqual(plain().context, { file, line: lineOf('static push'), function: 'plain' });
   });
@@ -64,12 +69,19 @@ describe('context', () => {
   });
 
   test('a context callback gets code, params and frames, and null spares the walk', () => {
-    const contextCallback = (code, params, frames) => ({ code, params, callers: frames.map((frame) => frame.function) });
+    const contextCallback = (code, params, frames) => ({
+      code,
+      params,
+      callers: frames.map((frame) => frame.function),
+    });
     const own = new ErrorStack('shop', { contextCallback });
     const inner = () => own.push('X', 'error', { a: 1 });
     const outer = () => inner();
     const { context } = outer();
-    assert.deepEqual([context.code, context.params, context.callers.slice(0, 2)], ['X', { a: 1 }, ['inner', 'outer']]);
+    assert.deepEqual(
+      [context.code, context.params, context.callers.slice(0, 2)],
+      ['X', { a: 1 }, ['inner', 'outer']],
+    );
 
     own.setContextCallback(null);
     const { captureStackTrace } = Error;
@@ -111,12 +123,20 @@ describe('messages', () => {
       const params = { a: {}, b: Object.create(null), unused: {} };
       assert.equal(message('%a% %a% %b%', params), 'Object Object Object');
       const warnings = ErrorStack.staticGetErrors().callsight;
-      assert.deepEqual(warnings.map(({ code, level, params }) => [code, level, params.param]), [[2, 'warning', 'b'], [2, 'warning', 'a']]);
+      assert.deepEqual(
+        warnings.map(({ code, level, params }) => [code, level, params.param]),
+        [
+          [2, 'warning', 'b'],
+          [2, 'warning', 'a'],
+        ],
+      );
     }));
 
   test('any value lands in the message as it is', () => {
     const text = fc.string({ unit: fc.constantFrom('%', 'a', 'b', '$&', '__msg', ' ') });
-    const property = fc.property(text, text, (a, b) => assert.equal(message('<%a%|%b%>', { a, b }), `<${a}|${b}>`));
+    const property = fc.property(text, text, (a, b) =>
+      assert.equal(message('<%a%|%b%>', { a, b }), `<${a}|${b}>`),
+    );
     fc.assert(property, { seed: 3 });
   });
 
@@ -170,7 +190,10 @@ describe('scopes and the limit', () => {
         await tick();
         return [codes(local.getErrors()), codes(ErrorStack.staticGetErrors({ merge: true }))];
       });
-    assert.deepEqual(await Promise.all([request('a'), request('b')]), [[['a'], ['a']], [['b'], ['b']]]);
+    assert.deepEqual(await Promise.all([request('a'), request('b')]), [
+      [['a'], ['a']],
+      [['b'], ['b']],
+    ]);
     assert.deepEqual(codes(local.getErrors()), ['outside']);
     assert.equal(ErrorStack.staticHasErrors('scoped'), false);
   });
@@ -180,7 +203,10 @@ describe('scopes and the limit', () => {
     events.on('data', () => inScope(() => stack.push('late')));
     inScope(() => stack.push('early'));
     events.emit('data');
-    assert.deepEqual(inScope(() => codes(stack.getErrors())), ['late', 'early']);
+    assert.deepEqual(
+      inScope(() => codes(stack.getErrors())),
+      ['late', 'early'],
+    );
     assert.equal(stack.hasErrors(), false);
   });
 
@@ -189,12 +215,17 @@ describe('scopes and the limit', () => {
     for (let code = 0; code < 1500; code++) stack.push(code);
     const kept = codes(stack.getErrors());
     assert.deepEqual([kept.length, kept[0], kept.at(-1), stack.dropped], [1000, 1499, 500, 500]);
-    assert.equal(ErrorStack.scope(() => stack.dropped), 0);
+    assert.equal(
+      ErrorStack.scope(() => stack.dropped),
+      0,
+    );
   });
 
   test('any run of pushes, pops and purges matches a plain list', () => {
     const level = fc.constantFrom('error', 'warning');
-    const steps = fc.array(fc.tuple(fc.constantFrom('push', 'push', 'pop', 'purge'), level), { size: 'medium' });
+    const steps = fc.array(fc.tuple(fc.constantFrom('push', 'push', 'pop', 'purge'), level), {
+      size: 'medium',
+    });
     const property = fc.property(steps, (run) => {
       const stack = new ErrorStack('shop', { limit: 3, contextCallback: null });
       let [model, dropped] = [[], 0];
@@ -202,7 +233,10 @@ describe('scopes and the limit', () => {
         if (action === 'push') model.unshift(stack.push(code, level));
         if (action === 'pop') assert.equal(stack.pop(), model.shift() ?? null);
         if (action === 'purge') {
-          assert.deepEqual(stack.getErrors({ purge: true, level }), model.filter((entry) => entry.level === level));
+          assert.deepEqual(
+            stack.getErrors({ purge: true, level }),
+            model.filter((entry) => entry.level === level),
+          );
           model = model.filter((entry) => entry.level !== level);
         }
         dropped += model.splice(3).length;
@@ -215,10 +249,21 @@ describe('scopes and the limit', () => {
 
 test('staticGetErrors sorts, and any text is a package name', () =>
   ErrorStack.scope(() => {
-    for (const [name, code] of [['__proto__', 2], ['b', 1], ['__proto__', 3]]) ErrorStack.staticPush(name, code);
+    for (const [name, code] of [
+      ['__proto__', 2],
+      ['b', 1],
+      ['__proto__', 3],
+    ])
+      ErrorStack.staticPush(name, code);
     const sort = (a, b) => a.code - b.code;
     assert.deepEqual(codes(ErrorStack.staticGetErrors({ merge: true, sort })), [1, 2, 3]);
-    assert.deepEqual(Object.entries(ErrorStack.staticGetErrors({ sort })).map(([name, list]) => [name, codes(list)]), [['__proto__', [2, 3]], ['b', [1]]]);
+    assert.deepEqual(
+      Object.entries(ErrorStack.staticGetErrors({ sort })).map(([name, list]) => [name, codes(list)]),
+      [
+        ['__proto__', [2, 3]],
+        ['b', [1]],
+      ],
+    );
   }));
 
 test('an entry keeps its params as they were, and the time of the push', () => {

@@ -10,7 +10,10 @@ async function record(action, options) {
   const stack = new ErrorStack('shop', options);
   const captured = await capture(traced(() => action(stack), { name: 'work' }));
   const { spans, logs, text } = captured;
-  const recorded = [spans.map((span) => [span.attributes, span.events, span.status]), logs.map((log) => [log.body, log.attributes])];
+  const recorded = [
+    spans.map((span) => [span.attributes, span.events, span.status]),
+    logs.map((log) => [log.body, log.attributes]),
+  ];
   return { ...captured, stack, everything: text + JSON.stringify(recorded) };
 }
 
@@ -20,12 +23,21 @@ test('a logged entry is a log record of its package, a span event and a line in 
     stack.push('SOLD_OUT', 'warning', { sku: 'A-1' }, '%sku% is sold out', cause);
   });
   const log = logs[1];
-  assert.deepEqual([log.instrumentationScope.name, log.body, log.severityText, log.severityNumber], ['shop', 'A-1 is sold out', 'warning', 13]);
+  assert.deepEqual(
+    [log.instrumentationScope.name, log.body, log.severityText, log.severityNumber],
+    ['shop', 'A-1 is sold out', 'warning', 13],
+  );
   assert.equal(log.spanContext.spanId, spans[0].spanContext().spanId);
   assert.equal(log.attributes['callsight.detail.code'], 'SOLD_OUT');
   assert.equal(log.attributes['callsight.detail.params'], '{"sku":"A-1"}');
   assert.match(JSON.parse(log.attributes['callsight.detail.context']).file, /tracing\.test\.mjs$/);
-  assert.deepEqual(JSON.parse(log.attributes['callsight.detail.cause']), { package: 'db', code: 'LOCK', level: 'notice', message: 'row locked', params: {} });
+  assert.deepEqual(JSON.parse(log.attributes['callsight.detail.cause']), {
+    package: 'db',
+    code: 'LOCK',
+    level: 'notice',
+    message: 'row locked',
+    params: {},
+  });
   assert.equal(spans[0].events[1].attributes['callsight.note.text'], 'A-1 is sold out');
   assert.equal(calls[0].notes[1].kind, 'error');
   assert.match(text, /warning: \[shop\] A-1 is sold out/);
@@ -45,7 +57,12 @@ test('only a stored entry of level error or worse fails the span, and only a log
       stack.pushCallback(() => answer);
       stack.push(42, level, {}, 'no');
     });
-    const found = [spans[0].status.code === 2, spans[0].attributes['error.type'], logs.length, calls[0].outcome];
+    const found = [
+      spans[0].status.code === 2,
+      spans[0].attributes['error.type'],
+      logs.length,
+      calls[0].outcome,
+    ];
     assert.deepEqual(found, [fails, fails ? '42' : undefined, records, 'returned'], `${level}, ${answer}`);
   }
 });
@@ -64,7 +81,8 @@ describe('promise 4: a secret param', () => {
         stack.pushCallback(() => 'push');
         stack.push(1, 'error', params, 'no %password% for %user%');
       },
-      'in a cause': (stack) => void stack.push(2, 'error', {}, 'x', stack.push(1, 'error', params, 'no %password% for %user%')),
+      'in a cause': (stack) =>
+        void stack.push(2, 'error', {}, 'x', stack.push(1, 'error', params, 'no %password% for %user%')),
       'in an entry that is returned': (stack) => stack.push(1, 'error', params, 'no %password% for %user%'),
       'in a raised error': (stack) => stack.raiseError(1, 'error', params, 'no %password% for %user%'),
     };
@@ -99,7 +117,9 @@ describe('promise 4: a secret param', () => {
 
 test("promise 1: a param's toString runs once, traced or not", async () => {
   let runs = 0;
-  await record((stack) => void stack.push(1, 'error', { token: { toString: () => `run ${++runs}` } }, '%token%'));
+  await record(
+    (stack) => void stack.push(1, 'error', { token: { toString: () => `run ${++runs}` } }, '%token%'),
+  );
   assert.equal(runs, 1);
 });
 
@@ -132,7 +152,10 @@ for (const env of [{}, { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'trace.jsonl' }]) {
 test('the example prints the same, traced or not', async () => {
   const run = (env) => project().node([join(root, 'examples/error-stack.mjs')], { env });
   const [off, on] = await Promise.all([run({}), run({ CALLSIGHT: '1' })]);
-  assert.match(off.stdout, /^imported 2 of 3\nerror: row 3: "many" is not a quantity\nwarning: row 2: B-2 has no price/);
+  assert.match(
+    off.stdout,
+    /^imported 2 of 3\nerror: row 3: "many" is not a quantity\nwarning: row 2: B-2 has no price/,
+  );
   assert.deepEqual([on.stdout, on.status, off.stderr], [off.stdout, 0, '']);
   assert.match(on.stderr, /error: \[import\] row 3/);
 });

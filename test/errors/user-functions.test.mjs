@@ -50,7 +50,9 @@ describe('the selections of the PHP original', () => {
 
   test('null is skipped, and a list is passed whole', async () => {
     const size = (list) => list.length;
-    assert.deepEqual(await processed([size], { a: null, b: undefined, c: Array(500).fill(0) }), { 'size(c)': 500 });
+    assert.deepEqual(await processed([size], { a: null, b: undefined, c: Array(500).fill(0) }), {
+      'size(c)': 500,
+    });
   });
 });
 
@@ -70,7 +72,16 @@ test('it works on the arguments, then the variables, then the result, and never 
     })(1.23);
     const { calls, variables } = getTrace();
     console.log(JSON.stringify([variables, calls[0].variables.map(({ line, values }) => [line, Object.values(values)[0]])]));`);
-  assert.deepEqual(JSON.parse(stdout), [[], [[7, 1], [8, 2.46], [9, 2], [10, 2], [12, 8]]]);
+  assert.deepEqual(JSON.parse(stdout), [
+    [],
+    [
+      [7, 1],
+      [8, 2.46],
+      [9, 2],
+      [10, 2],
+      [12, 8],
+    ],
+  ]);
 });
 
 test('setUserFunctions resets the trace and reports what is callable; reset forgets the functions', async () => {
@@ -98,7 +109,9 @@ test('a function that throws is recorded as having thrown, and one that rejects 
     throw new RangeError('too big');
   };
   const results = await processed([fail, async () => fail(), dechex], { a: 1, b: 2, c: 10 }, 0, 1, 2);
-  assert.deepEqual(results['fail(a)'], { threw: { $callsight: 'error', class: 'RangeError', message: 'too big' } });
+  assert.deepEqual(results['fail(a)'], {
+    threw: { $callsight: 'error', class: 'RangeError', message: 'too big' },
+  });
   assert.deepEqual(Object.keys(results), ['fail(a)', 'anonymous(b)', 'dechex(c)']);
 });
 
@@ -124,13 +137,36 @@ describe('promise 4: processing does not reveal a secret', () => {
     'by name': [{ password: 'q7z' }, reverse],
     'as a number': [{ pin: 4711 }, (pin) => `z7q ${pin}`],
     nested: [{ user: { login: { password: 'q7z' } } }, (user) => reverse(user.login.password)],
-    'below the depth limit': [{ v: [[[[[[[[{ password: 'q7z' }]]]]]]]] }, (v) => reverse(v.flat(9)[0].password)],
-    'in a Map': [{ headers: new Map([['authorization', 'q7z']]) }, (map) => reverse(map.get('authorization'))],
+    'below the depth limit': [
+      { v: [[[[[[[[{ password: 'q7z' }]]]]]]]] },
+      (v) => reverse(v.flat(9)[0].password),
+    ],
+    'in a Map': [
+      { headers: new Map([['authorization', 'q7z']]) },
+      (map) => reverse(map.get('authorization')),
+    ],
     'in a pair': [{ headers: [['authorization', 'q7z']] }, (pairs) => reverse(pairs[0][1])],
-    'behind a getter': [{ user: { get password() { return 'q7z'; } } }, (user) => reverse(user.password)],
+    'beside its name': [{ field: { name: 'password', value: 'q7z' } }, (field) => reverse(field.value)],
+    'far into a text': [
+      { token: 'abc-q7z', page: `${'.'.repeat(70_000)}abc-q7z` },
+      (text) => reverse(text.slice(-9)),
+    ],
+    'behind a getter': [
+      {
+        user: {
+          get password() {
+            return 'q7z';
+          },
+        },
+      },
+      (user) => reverse(user.password),
+    ],
     'by shape': [{ address: 'https://ann:q7z@example.com' }, reverse],
     'in a URL': [{ address: new URL('https://ann:q7z@example.com') }, (url) => reverse(url.password)],
-    'in Headers': [{ sent: new Headers({ authorization: 'q7z' }) }, (sent) => reverse(sent.get('authorization'))],
+    'in Headers': [
+      { sent: new Headers({ authorization: 'q7z' }) },
+      (sent) => reverse(sent.get('authorization')),
+    ],
     'beside private fields': [{ account: new Account() }, (account) => reverse(account.password)],
     'where it reappears': [{ token: 'abc-q7z', note: 'sent abc-q7z' }, reverse],
   };
@@ -157,9 +193,21 @@ describe('promise 1: the data of the program', () => {
   }
 
   test('is not changed by a function that changes its argument', async () => {
-    const make = () => ({ list: [3, 1, 2], cart: new Cart(), seen: new Set([1]), day: new Date(0), bytes: Buffer.from([1, 2]) });
+    const make = () => ({
+      list: [3, 1, 2],
+      cart: new Cart(),
+      seen: new Set([1]),
+      day: new Date(0),
+      bytes: Buffer.from([1, 2]),
+    });
     const values = make();
-    const functions = [(list) => list.sort(), (cart) => cart.take(), (set) => set.delete(1), (day) => day.setTime(5), (bytes) => bytes.reverse()[0]];
+    const functions = [
+      (list) => list.sort(),
+      (cart) => cart.take(),
+      (set) => set.delete(1),
+      (day) => day.setTime(5),
+      (bytes) => bytes.reverse()[0],
+    ];
     const results = await processed(functions, values, 0, 1, 2, 3, 4);
     assert.deepEqual(Object.values(results), [[1, 2, 3], 2, true, 5, 2]);
     assert.deepEqual(values, make());
@@ -172,20 +220,36 @@ describe('promise 1: the data of the program', () => {
     }
     const cycle = {};
     cycle.me = cycle;
-    const chain = Array(20_000).fill().reduce((next) => ({ next }), null);
+    const chain = Array(20_000)
+      .fill()
+      .reduce((next) => ({ next }), null);
     const length = (link) => {
       let count = 0;
       for (; link; link = link.next) count++;
       return count;
     };
-    const functions = [(money) => money.format(), (value) => value.me === value, length, (error) => error.message];
-    const results = await processed(functions, { money: new Money(), cycle, chain, error: new Error('no') }, 0, 1, 2, 3);
+    const functions = [
+      (money) => money.format(),
+      (value) => value.me === value,
+      length,
+      (error) => error.message,
+    ];
+    const results = await processed(
+      functions,
+      { money: new Money(), cycle, chain, error: new Error('no') },
+      0,
+      1,
+      2,
+      3,
+    );
     assert.deepEqual(Object.values(results), ['250 cents', true, 20_000, 'no']);
   });
 });
 
 test('the example records its results beside the originals', async () => {
-  const { stdout, stderr } = await project().node([join(root, 'examples/process-variables.mjs')], { env: { CALLSIGHT: '1' } });
+  const { stdout, stderr } = await project().node([join(root, 'examples/process-variables.mjs')], {
+    env: { CALLSIGHT: '1' },
+  });
   assert.equal(stdout, 'false\n');
   assert.match(stderr, /octal\(mode\) = '0o640'[^]*date\(expires\) = '2030-01-01T00:00:00.000Z'/);
 });

@@ -27,9 +27,11 @@ ${SETTING_NAMES.map((name) => `  ${name} (${TABLE[name].variable})\n      ${TABL
     if (service?.trim() === '') throw new CommandError('--service needs a name.');
     if (action === 'show' && words.length === 0) return show(service, json);
     if (action === 'reset') return reset(words, service);
-    if (action !== 'set') throw new CommandError('expected config, config set KEY VALUE or config reset [KEY].');
+    if (action !== 'set')
+      throw new CommandError('expected config, config set KEY VALUE or config reset [KEY].');
     const [key, ...value] = words.length === 1 ? words[0]!.split(/=(.*)/s, 2) : words;
-    if (value.length !== 1) throw new CommandError('config set takes a KEY and one VALUE. Quote a value with spaces.');
+    if (value.length !== 1)
+      throw new CommandError('config set takes a KEY and one VALUE. Quote a value with spaces.');
     return set(settingNamed(key!), value[0]!, service);
   },
 };
@@ -39,16 +41,27 @@ function protectValues(args: string[]): string[] {
   const end = args.includes('--') ? args.indexOf('--') : args.length;
   const isOption = (arg: string, index: number): boolean =>
     index < end && (arg.startsWith('--') || args[index - 1] === '--service');
-  return [...args.filter(isOption), '--', ...args.filter((arg, index) => index !== end && !isOption(arg, index))];
+  return [
+    ...args.filter(isOption),
+    '--',
+    ...args.filter((arg, index) => index !== end && !isOption(arg, index)),
+  ];
 }
 
 function show(service: string | undefined, json: boolean | undefined): number {
   const { values, sources, problems } = settingsFor(service);
   const rows = SETTING_NAMES.map((name) => ({ name, value: values[name], source: sources[name] }));
   if (json) {
-    print(JSON.stringify(Object.fromEntries(rows.map(({ name, ...rest }) => [name, rest])), null, 2).split('\n'));
+    print(
+      JSON.stringify(Object.fromEntries(rows.map(({ name, ...rest }) => [name, rest])), null, 2).split('\n'),
+    );
   } else {
-    print(columns([['setting', 'value', 'from'], ...rows.map((row) => [row.name, inWords(row.name, row.value), shortened(row.source)])]));
+    print(
+      columns([
+        ['setting', 'value', 'from'],
+        ...rows.map((row) => [row.name, inWords(row.name, row.value), shortened(row.source)]),
+      ]),
+    );
   }
   mendable(() => readConfigFile(configPath()), 'The settings above are those without it');
   for (const problem of problems) warnOnce(problem);
@@ -68,7 +81,9 @@ function reset(keys: string[], service: string | undefined): number {
   const names = keys.map(settingNamed);
   const removed = mendable(() => resetSettings(names, { service }), 'Nothing was changed');
   const file = shortened(configPath());
-  print([removed.length > 0 ? `Removed ${removed.join(', ')} from ${file}.` : `Nothing to reset in ${file}.`]);
+  print([
+    removed.length > 0 ? `Removed ${removed.join(', ')} from ${file}.` : `Nothing to reset in ${file}.`,
+  ]);
   return 0;
 }
 
@@ -106,7 +121,12 @@ function shortened(source: string): string {
 
 function columns(rows: string[][]): string[] {
   const widthOf = (column: number): number => Math.max(...rows.map((row) => row[column]!.length));
-  return rows.map((row) => row.map((cell, column) => cell.padEnd(widthOf(column))).join('  ').trimEnd());
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widthOf(column)))
+      .join('  ')
+      .trimEnd(),
+  );
 }
 
 function print(lines: string[]): void {

@@ -40,7 +40,11 @@ function play({ title, file, source, runs }: Scene, folder: string): void {
   writeFileSync(join(folder, file), source);
   const lines = source.trimEnd().split('\n');
   print(paint('name', title));
-  print(lines.map((line, index) => `${paint('quiet', String(index + 1).padStart(4))}  ${line}`.trimEnd()).join('\n'));
+  print(
+    lines
+      .map((line, index) => `${paint('quiet', String(index + 1).padStart(4))}  ${line}`.trimEnd())
+      .join('\n'),
+  );
   for (const run of runs) {
     const variables = Object.entries(run.env ?? {}).map(([name, value]) => `${name}=${value}`);
     print(`${paint('name', ['$', ...variables, ...run.command].join(' '))}\n${outputOf(run, folder)}`);
@@ -52,11 +56,17 @@ function outputOf({ env, command: [program, ...args] }: Scene['runs'][number], c
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(CALLSIGHT|OTEL_|TRACEPARENT$|NODE_OPTIONS$|NO_COLOR$)/.test(name),
   );
-  const { status, stdout, stderr, error } = spawnSync(process.execPath, program === 'node' ? args : [CLI, ...args], {
-    cwd,
-    env: { ...Object.fromEntries(inherited), FORCE_COLOR: color ? '1' : '0', ...env },
-    encoding: 'utf8',
-  });
+  const { status, stdout, stderr, error } = spawnSync(
+    process.execPath,
+    program === 'node' ? args : [CLI, ...args],
+    {
+      cwd,
+      env: { ...Object.fromEntries(inherited), FORCE_COLOR: color ? '1' : '0', ...env },
+      encoding: 'utf8',
+    },
+  );
   if (status === 0) return (stderr + stdout).trimEnd();
-  throw new CommandError(`the demo failed: ${error?.message ?? stderr.trim()}. callsight doctor may say why.`);
+  throw new CommandError(
+    `the demo failed: ${error?.message ?? stderr.trim()}. callsight doctor may say why.`,
+  );
 }

@@ -1,5 +1,11 @@
 import { once } from 'node:events';
-import { clearTextLog, findTextLog, readTextLog, writeToTextLog, type TextLog } from '../../diagnostics/text-log.js';
+import {
+  clearTextLog,
+  findTextLog,
+  readTextLog,
+  writeToTextLog,
+  type TextLog,
+} from '../../diagnostics/text-log.js';
 import { safeText } from '../../report/safe-text.js';
 import { setFromCode } from '../../runtime/configuration.js';
 import { currentSettings } from '../../runtime/switch.js';
