@@ -31,7 +31,7 @@ export type Tagged =
   /** Best shown as one piece of text: a Date, RegExp, URL or boxed primitive. */
   | { $callsight: 'text'; class: string; text: string }
   /** `fields` holds the error's own fields, `cause` and `errors` included. */
-  | { $callsight: 'error'; class: string; message: string; fields?: Fields }
+  | { $callsight: 'error'; class: string; message: string; fields?: Fields; more?: number }
   /** Not looked into: a `Getter`, `Proxy`, `Promise`, `WeakMap`, or an object past the depth limit. */
   | { $callsight: 'opaque'; class: string; size?: number }
   | { $callsight: 'hole' }

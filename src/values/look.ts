@@ -3,7 +3,7 @@ import { BUILT_INS, viewTypedArray, type Viewer } from './built-ins.js';
 import { viewError } from './errors.js';
 import { lineageOf, type Lineage } from './lineage.js';
 import { NODE_OBJECTS } from './node-objects.js';
-import { getPrototypeOf, keysOf, ownValue, Unread } from './properties.js';
+import { GETTER, isObject, isProxy, getPrototypeOf, keysOf, ownValue, Unread } from './properties.js';
 import type { View } from './view.js';
 
 const VIEWERS = new Map(Object.entries({ ...BUILT_INS, ...NODE_OBJECTS, Error: viewError }));
@@ -73,9 +73,23 @@ function lookAtModule(namespace: Record<string, unknown>): View {
   return { kind: 'object', class: 'Module', holder, keys: { names, size: names.length } };
 }
 
-/** An instance with this many fields is usually machinery, such as a parser's state or a client. */
-const WIDE = 10;
+const MANY_FIELDS = 10;
+const MANY_PARTS = 5;
 
-export function isWideInstance(view: View): boolean {
-  return view.kind === 'object' && view.class !== 'Object' && view.keys.size >= WIDE;
+/** An instance with many fields, or made of many others, is usually a parser's state, a client or the like. */
+export function isMachinery(view: View): boolean {
+  if (view.kind !== 'object' || view.class === 'Object') return false;
+  return view.keys.size >= MANY_FIELDS || hasParts(view, MANY_PARTS);
+}
+
+/** Whether `count` of an instance's fields hold instances of the program's own classes. */
+export function hasParts(view: View, count: number): boolean {
+  if (view.kind !== 'object' || view.class === 'Object' || view.keys.size < count) return false;
+  return view.keys.names.some((key) => isPart(ownValue(view.holder, key)) && --count === 0);
+}
+
+function isPart(value: unknown): boolean {
+  if (!isObject(value) || value === GETTER || isProxy(value) || isArray(value)) return false;
+  const lineage = lineageOf(value);
+  return !lineage.isPlain && viewersOf(lineage).length === 0;
 }

@@ -122,7 +122,8 @@ export const NODE_OBJECTS: Record<string, Viewer> = {
     headers: incomingHeaders(message),
   })),
   OutgoingMessage: summarise('outputData', (message) => ({
-    ...pick(message, ['method', 'host', 'path', 'statusCode', 'finished']),
+    ...pick(message, ['method', 'host', 'statusCode', 'finished']),
+    path: at(message, 'path') ?? at(message, 'kPath'),
     headers: outgoingHeaders(message),
   })),
   Socket: summarise('_readableState', (socket) => ({

@@ -3,10 +3,11 @@ import { SecretNames } from './secret-names.js';
 import { SecretLabels } from './secret-labels.js';
 import { findShapes, mayHaveShape } from './secret-shapes.js';
 import type { Secrets } from './secrets.js';
-import { wholeCharacters, type Range } from './strings.js';
+import { detached, wholeCharacters, type Range } from './strings.js';
 
 /** How far past a cut the rules look, so that they know a secret that straddles it. */
 const LOOKAHEAD = 512;
+const SCANS_KEPT = 4;
 const NOT_PLAIN = /[^ !#-[\]-~]/;
 /** Too short for a key or a token that only a prefix marks. */
 const LONGEST_SIMPLE = 12;
@@ -25,6 +26,7 @@ export interface Excerpt {
 export class Redactor {
   readonly names: SecretNames;
   private readonly labels: SecretLabels;
+  private readonly scanned: { text: string; found: Range[] }[] = [];
 
   constructor(extraNames: readonly string[]) {
     this.names = new SecretNames(extraNames);
@@ -53,9 +55,7 @@ export class Redactor {
   ): Excerpt {
     let end = Math.max(0, Math.min(text.length, length, bytes));
     const seen = text.slice(0, end + LOOKAHEAD);
-    const found: Range[] = [];
-    findShapes(seen, found);
-    this.labels.find(seen, found);
+    const found = [...this.scan(seen)];
     secrets.find(seen, found);
     found.sort((first, second) => first[0] - second[0]);
     for (;;) {
@@ -65,6 +65,18 @@ export class Redactor {
       if (size <= bytes || end === 0) return excerpt;
       end = Math.max(0, Math.floor((end * bytes * 0.98) / size));
     }
+  }
+
+  /** A source text or a stack is recorded by call after call, so the latest results are kept. */
+  private scan(text: string): readonly Range[] {
+    const earlier = this.scanned.find((scan) => scan.text === text);
+    if (earlier) return earlier.found;
+    const found: Range[] = [];
+    findShapes(text, found);
+    this.labels.find(text, found);
+    if (text.length < LOOKAHEAD) return found;
+    if (this.scanned.unshift({ text: detached(text), found }) > SCANS_KEPT) this.scanned.pop();
+    return found;
   }
 }
 

@@ -1,5 +1,5 @@
 import { URLSearchParams } from 'node:url';
-import { isWideInstance, look } from './look.js';
+import { isMachinery, look } from './look.js';
 import { isObject, isProxy, ownValue } from './properties.js';
 import type { SecretNames } from './secret-names.js';
 import { SHORTEST_SECRET, type Secrets } from './secrets.js';
@@ -53,14 +53,14 @@ function contents(object: object, wanted: number, names: SecretNames): unknown[]
       return view.entries.slice(0, wanted).map((entry) => entry[1]);
     case 'list': {
       const first = ownValue(view.items, 0);
-      const isMachinery = isObject(first) && !isProxy(first) && isWideInstance(look(first, 1));
-      const length = isMachinery ? 1 : Math.min(view.size, wanted);
+      const holdsMachinery = isObject(first) && !isProxy(first) && isMachinery(look(first, 1));
+      const length = holdsMachinery ? 1 : Math.min(view.size, wanted);
       return Array.from({ length }, (_item, index) => ownValue(view.items, index));
     }
     case 'object':
     case 'error': {
       // A parser's token is no secret, and hiding its words would blank much of the trace.
-      const counts = isWideInstance(view)
+      const counts = isMachinery(view)
         ? (key: string) => names.has(key)
         : (key: string) => !DESCRIBES.test(key);
       const keys = view.keys.names.slice(0, wanted).filter((key) => counts(String(key)));

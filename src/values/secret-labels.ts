@@ -36,7 +36,7 @@ export class SecretLabels {
     const name = names.tail + NUMBERED;
     this.labels = new RegExp(`(${name})${JOINT}`, 'gi');
     this.hint = new RegExp(
-      String.raw`[:=>](?<=${name}${BRACKETS}(?:${QUOTE})?[ \t]{0,4}.)|%3D|--\w|["']\]?\r?\n\r?\n`,
+      String.raw`[:=>](?<=${name}${BRACKETS}(?:${QUOTE})?[ \t]{0,4}.)|%3D|--[\w.%-]{0,62}${names.tail}|\n\r?\n(?<=${name}${BRACKETS}${QUOTE}\s{2,4})`,
       'i',
     );
   }

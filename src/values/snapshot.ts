@@ -2,7 +2,7 @@
 import { TAG } from '../model/value.js';
 import { MAX_ATTRIBUTE_BYTES } from '../model/wire.js';
 import { lineageOf } from './lineage.js';
-import { isWideInstance, look } from './look.js';
+import { hasParts, isMachinery, look } from './look.js';
 import {
   getPrototypeOf,
   hasOwn,
@@ -23,7 +23,7 @@ const TAG_BYTES = 120;
 /** Held back for each later item of a container, so that one large item does not crowd out the rest. */
 const SIBLING_BYTES = 40;
 const OVERRUN_BYTES = 400;
-/** A field of a wide instance gets this much room for each item that the `items` setting allows. */
+/** A field of machinery gets this much room for each item that the `items` setting allows. */
 const BRIEF_BYTES_PER_ITEM = 2;
 /** A small integer, which keeps the arithmetic quick. */
 const NO_LIMIT = MAX_ATTRIBUTE_BYTES;
@@ -33,7 +33,7 @@ const { isView } = ArrayBuffer;
 /** One value's way to JSON text. */
 export class Snapshot extends TextWriter {
   private readonly ancestors: object[] = [];
-  /** Inside a wide instance. */
+  /** Inside machinery. */
   private isBrief = false;
 
   write(value: unknown): string {
@@ -76,7 +76,7 @@ export class Snapshot extends TextWriter {
     const view = look(object, items);
     const size = sizeOf(view);
     if ('keys' in view) this.work += listingWork(view.keys);
-    const isTooMuch = this.isBrief && (size > items || isWideInstance(view));
+    const isTooMuch = this.isBrief && (size > items || hasParts(view, 1) || isMachinery(view));
     if (size > 0 && (!mayEnter || isTooMuch)) {
       if (view.kind !== 'error') return this.opaque(view.class, size);
       return this.view({ ...view, keys: { names: [], size } }, room);
@@ -87,7 +87,7 @@ export class Snapshot extends TextWriter {
   private view(view: View, room: number): string {
     switch (view.kind) {
       case 'object':
-        return this.record(view.class, view.holder, view.keys, room, isWideInstance(view));
+        return this.record(view.class, view.holder, view.keys, room, isMachinery(view));
       case 'list':
         return this.list(view.class, view.items, view.size, room);
       case 'opaque':
@@ -108,11 +108,11 @@ export class Snapshot extends TextWriter {
     }
   }
 
-  private record(className: string, holder: object, keys: Keys, room: number, isWide = false): string {
+  private record(className: string, holder: object, keys: Keys, room: number, isBrief = false): string {
     if (className === 'Object') return this.fields(undefined, holder, keys, room, NO_LIMIT);
     const opening = `${tag('object')},"class":${this.name(className)}`;
-    this.isBrief ||= isWide;
-    const fieldRoom = isWide ? this.rules.items * BRIEF_BYTES_PER_ITEM : NO_LIMIT;
+    this.isBrief ||= isBrief;
+    const fieldRoom = isBrief ? this.rules.items * BRIEF_BYTES_PER_ITEM : NO_LIMIT;
     return this.fields(opening, holder, keys, room - opening.length, fieldRoom);
   }
 

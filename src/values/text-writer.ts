@@ -102,7 +102,8 @@ export class TextWriter {
   }
 
   protected name(text: string): string {
-    return this.inline(text, 0, LONGEST_NAME);
+    const isFixed = this.key(text).json !== undefined && !this.secrets.appearIn(text);
+    return isFixed ? `"${text}"` : this.inline(text, 0, LONGEST_NAME);
   }
 
   protected opaque(className: string, size?: number): string {

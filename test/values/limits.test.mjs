@@ -158,7 +158,7 @@ test("a parser's state is short, and keeps its own small fields", () => {
     [fields.lineMax, fields.env, fields.bMarks],
     [6000, { page: { id: 7 } }, opaque('Array', 6001)],
   );
-  assert.ok(encode(state).length < 2000, encode(state));
+  for (const value of [state, parser]) assert.ok(encode(value).length < 2000, encode(value));
 });
 
 test('promise 3: a recorded piece of a string does not keep the whole alive', async () => {

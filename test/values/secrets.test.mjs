@@ -210,7 +210,8 @@ test('promise 4: the parts and spellings of a redacted value are hidden too', ()
     ...['a\\"b c/d', 'a%22b%20c%2Fd', 'a%22b+c%2Fd'].map((spelling) => [{ password: 'a"b c/d' }, spelling]),
     [{ password: `z${filler(3000)}` }, `z${filler(3000)}`],
   ];
-  for (const [holder, echo] of cases) assert.equal(snapshot([`<${echo}>`, holder])[0], `<${REDACTED}>`);
+  for (const [holder, echo] of cases)
+    assert.equal(snapshot([`<${echo}>`, holder], { stringLength: 5000 })[0], `<${REDACTED}>`);
 });
 
 test('short secrets, and words that only describe one, are not hunted', () => {
