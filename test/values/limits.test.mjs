@@ -76,7 +76,7 @@ test('a huge object shows its current values and no deleted key', () => {
 test('promise 3: wide, deep and shared graphs stay under the attribute limit as valid JSON', () => {
   const Named = Object.defineProperty(class {}, 'name', { value: '\0'.repeat(500) });
   const leaves = [
-    1.2345678901234567e-300,
+    -Math.PI * 1e-300,
     '€'.repeat(70_000),
     '\0'.repeat(70_000),
     1n << 4000n,
