@@ -1,6 +1,6 @@
 // The rows that open and close a call.
 import type { Call, CallError } from '../model/call.js';
-import { asTagged, type Value } from '../model/value.js';
+import { asTagged, TAG, type Value } from '../model/value.js';
 import { formatValue } from './format-value.js';
 import { piece, valuePiece, type Piece, type Row } from './row.js';
 import { safeName, safeText } from './safe-text.js';
@@ -12,6 +12,13 @@ export interface RowOptions {
   timings?: boolean;
   /** Paths under this directory are shown relative to it. */
   cwd?: string;
+}
+
+interface ErrorParts {
+  title: string;
+  fields: Record<string, Value>;
+  /** How many fields a limit left out. */
+  more: number;
 }
 
 const MOST_CAUSES = 100;
@@ -104,32 +111,42 @@ function outcomePieces(call: Call): Piece[] {
 }
 
 function thrownPieces({ name, message, value }: CallError): Piece[] {
-  const isNoError = value !== undefined && !asError(value) && asTagged(value)?.$callsight !== 'opaque';
+  const error = asError(value);
+  // An error that lay past the depth limit still has its name and message.
+  const isNoError = value !== undefined && !error && asTagged(value)?.$callsight !== 'opaque';
   if (isNoError) return [piece('error', 'threw '), valuePiece(value)];
-  return errorPieces(errorTitle(name, message), asError(value)?.fields);
+  return errorPieces({ fields: {}, more: 0, ...error, title: errorTitle(name, message) });
 }
 
-function errorPieces(title: string, allFields: Record<string, Value> = {}): Piece[] {
+function errorPieces({ title, fields, more }: ErrorParts): Piece[] {
   const pieces = [piece('error', safeText(title))];
-  const fields = Object.entries(allFields).filter(([key]) => key !== 'cause');
-  if (fields.length > 0) pieces.push(piece('plain', ' '), valuePiece(Object.fromEntries(fields)));
-  return pieces;
+  const own = Object.entries(fields).filter(([key]) => key !== 'cause');
+  if (own.length === 0 && !more) return pieces;
+  return [
+    ...pieces,
+    piece('plain', ' '),
+    valuePiece({ [TAG]: 'object', fields: Object.fromEntries(own), more }),
+  ];
 }
 
 function causeRows(error: CallError, depth: number, joint: Row['joint']): Row[] {
   const rows: Row[] = [];
   for (let cause = asError(error.value)?.fields.cause; cause !== undefined;) {
     const inner = rows.length < MOST_CAUSES ? asError(cause) : undefined;
-    const pieces = inner ? errorPieces(inner.title, inner.fields) : [valuePiece(cause)];
+    const pieces = inner ? errorPieces(inner) : [valuePiece(cause)];
     rows.push({ depth, joint, pieces: [piece('quiet', 'caused by '), ...pieces], position: '' });
     cause = inner?.fields.cause;
   }
   return rows;
 }
 
-function asError(value: Value | undefined): { title: string; fields: Record<string, Value> } | undefined {
+function asError(value: Value | undefined): ErrorParts | undefined {
   const tag = value === undefined ? undefined : asTagged(value);
   if (tag?.$callsight !== 'error' || typeof tag.class !== 'string' || typeof tag.message !== 'string') return;
   const fields = typeof tag.fields === 'object' ? tag.fields : undefined;
-  return { title: errorTitle(tag.class, tag.message), fields: fields ?? {} };
+  return {
+    title: errorTitle(tag.class, tag.message),
+    fields: fields ?? {},
+    more: (tag as { more?: number }).more ?? 0,
+  };
 }

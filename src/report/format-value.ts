@@ -15,7 +15,9 @@ export function formatValue(value: Value, { width }: { width?: number } = {}): s
 
 export function fitShape(shape: Shape, width: number): string {
   if (widthOf(shape.text) <= width) return shape.text;
-  return shape.group ? fitGroup(shape.group, width) : cut(shape.text, shape.ending ?? '', width);
+  return shape.group
+    ? fitGroup(shape.group, width)
+    : cut(shape.stem ?? shape.text, shape.ending ?? '', width);
 }
 
 /** A number or a date says nothing, or something false, when it is cut. */

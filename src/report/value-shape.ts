@@ -8,6 +8,8 @@ export interface Shape {
   text: string;
   /** What stays at the end when `text` is cut, such as a closing quote. */
   ending?: string;
+  /** What is cut in place of `text`, where a remark follows the value. */
+  stem?: string;
   group?: Group;
 }
 
@@ -80,7 +82,9 @@ function taggedShape(tag: Tagged, depth: number): Shape | undefined {
     case 'error': {
       const title = `[${errorTitle(word(tag.class), word(tag.message))}]`;
       const fields = fieldsOf(tag.fields, depth);
-      return fields.length > 0 ? group(title, '{}', fields, 0) : { text: title, ending: ']' };
+      return fields.length > 0
+        ? group(title, '{}', fields, amount((tag as { more?: number }).more))
+        : { text: title, ending: ']' };
     }
     case 'opaque':
       return { text: `[${sized(tag)}]`, ending: ']' };
@@ -143,7 +147,7 @@ function entriesOf(entries: [Value, Value][], depth: number): Member[] {
 function stringShape(text: string, more: number): Shape {
   const quoted = quote(text);
   const rest = more ? `… ${counted(more, 'more character')}` : '';
-  return { text: quoted + rest, ending: quoted[0] };
+  return { text: quoted + rest, ending: quoted[0], stem: more ? quoted.slice(0, -1) : undefined };
 }
 
 function quote(text: string): string {

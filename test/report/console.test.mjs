@@ -5,12 +5,13 @@ import { join } from 'node:path';
 import { describe, test } from 'node:test';
 import { widthOf } from '../../dist/report/columns.js';
 import { project, root, runModule, start } from '../support/program.mjs';
-import { bareRows, PRELUDE } from './outputs.mjs';
+import { bareRows, PRELUDE, STOPPED_CLOCK } from './outputs.mjs';
 
-const ON = { CALLSIGHT: '1' };
+const ON = { CALLSIGHT: '1', ...STOPPED_CLOCK };
+const RUNNING_CLOCK = { NODE_OPTIONS: '' };
 const run = (source, env) => runModule(PRELUDE + source, { ...ON, ...env });
-const launch = (source, options) =>
-  project({ 'main.mjs': PRELUDE + source }).start(['main.mjs'], { env: ON, ...options });
+const launch = (source) =>
+  project({ 'main.mjs': PRELUDE + source }).start(['main.mjs'], { env: { ...ON, ...RUNNING_CLOCK } });
 
 /** The rows that a program has written by the time `pattern` appears. The program never ends by itself. */
 async function rowsWhileRunning(source, pattern) {
@@ -58,14 +59,17 @@ describe('the console output', { concurrency: 2 }, () => {
   });
 
   test('names a call again when other rows came between, and numbers calls that read the same', async () => {
-    const { stderr } = await run(`
+    const { stderr } = await run(
+      `
       let id = 0;
       const worker = traced(async function worker() { const own = ++id; await null; step(own); return own; });
       const both = [worker(), worker()];
       block(1100);
       rBufRecord('outside');
       traced(function tick() {})();
-      await Promise.all(both);`);
+      await Promise.all(both);`,
+      RUNNING_CLOCK,
+    );
     assert.deepEqual(
       bareRows(stderr).filter((row) => !/tick|outside/.test(row)),
       [
@@ -135,7 +139,8 @@ describe('the console output', { concurrency: 2 }, () => {
       rBufRecord('start');
       trace.getTracer('http').startActiveSpan('GET', (span) => {
         rBufRecord('inside');
-        traced(function handle() { trace.getActiveSpan().addEvent('retry', { n: 2 }); rBufRecord('once'); })();
+        traced(function handle() { trace.getActiveSpan().addEvent('retry', { n: 2 }); })();
+        traced(function reply() { rBufRecord('once'); })();
         span.setAttribute('status', 200).end();
       });`;
     const { stderr } = await runModule(PRELUDE + source, ON, { link: ['@opentelemetry/api'] });
@@ -145,6 +150,8 @@ describe('the console output', { concurrency: 2 }, () => {
       '├─ » inside',
       '├─ handle()',
       '│  ├─ » retry { n: 2 }',
+      '│  └─ returned',
+      '├─ reply()',
       '│  ├─ » once',
       '│  └─ returned',
       '└─ returned',

@@ -34,6 +34,7 @@ test('each kind of value is recognisable', () => {
     [tag('text', { class: 'RegExp', text: '/a/g' }), '/a/g'],
     [tag('text', { class: 'URL', text: 'http://a/' }), '[URL: http://a/]'],
     [tag('error', { class: 'TypeError', message: 'no', fields: { code: 4 } }), '[TypeError: no] { code: 4 }'],
+    [tag('error', { class: 'Error', message: '', fields: { a: 1 }, more: 9 }), '[Error] { a: 1, … 9 more }'],
     [tag('opaque', { class: 'Array', size: 3 }), '[Array(3)]'],
     [[hole, hole, 1, hole], '[ <2 empty items>, 1, <1 empty item> ]'],
     [{ me: tag('cycle') }, '{ me: [Circular] }'],
@@ -60,6 +61,7 @@ test('shortening keeps the structure, and spares the small parts', () => {
   assert.equal(formatValue(order, { width: 20 }), '{ id: 7, … }');
   assert.equal(formatValue(order.items, { width: 10 }), 'Array(12)');
   assert.equal(formatValue('ab\x1bcdefgh', { width: 8 }), "'ab…'");
+  assert.equal(formatValue(tag('string', { text: 'abc', more: 5000 }), { width: 16 }), "'abc…'");
   assert.equal(formatValue('漢字漢字漢字', { width: 8 }), "'漢字…'");
 });
 

@@ -6,6 +6,9 @@ const step = traced(function step(i) { return i * 2; });
 const block = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 `;
 
+/** Stops callsight's clock, so that no call is streamed however busy the machine is. */
+export const STOPPED_CLOCK = { NODE_OPTIONS: '--import=data:text/javascript,performance.now=()=>0' };
+
 // On a busy machine any call can last long enough to be streamed, which gives a leaf two rows.
 const SPLIT_LEAF = /(step\(i=\d+\)) .*\n[ │]*└─(?= →)/g;
 
