@@ -2,6 +2,7 @@
 import type * as Intercept from './diagnostics/intercept.js';
 import { parts } from './runtime/parts.js';
 import { lazy } from './runtime/shared.js';
+import { configuration } from './runtime/switch.js';
 import type * as Sdk from './sdk/collector.js';
 import type * as OutputPath from './settings/output-path.js';
 
@@ -13,4 +14,10 @@ parts.applyIntercepts ??= (settings) => intercept().applyIntercepts(settings);
 // A child that starts before the first call has to know that the trace file belongs to this run.
 if (/\.(jsonl|html?)\b|\{time\}/i.test(process.env.CALLSIGHT_OUTPUT ?? '')) {
   lazy(() => require('./settings/output-path.js') as typeof OutputPath)().shareRun();
+}
+
+// A crash or a warning may come before the first call. Looking at the settings does not count as reading them.
+if (process.env.CALLSIGHT && process.env.CALLSIGHT !== '0') {
+  const { values } = configuration().describeSettings();
+  if (values.enabled) parts.applyIntercepts(values);
 }

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { runInThisContext } from 'node:vm';
 import type * as TraceMapping from '@jridgewell/trace-mapping';
 import { lazy, shared } from '../runtime/shared.js';
 import type { Position } from './frames.js';
@@ -77,8 +78,11 @@ function findMap(name: string, path: string): { map: MapInput; base: URL } | und
 
 /** Tools that compile in memory, such as ts-node, vitest and jest, all install a stack formatter of their own. */
 function isTransformedInMemory(): boolean {
-  const formatter: unknown = Error.prepareStackTrace;
-  return typeof formatter === 'function' && formatter.name !== 'ErrorPrepareStackTrace';
+  // Jest runs tests in a context of their own, and installs it in the main one.
+  return [Error, runInThisContext('Error') as ErrorConstructor].some(
+    ({ prepareStackTrace: formatter }) =>
+      typeof formatter === 'function' && formatter.name !== 'ErrorPrepareStackTrace',
+  );
 }
 
 function mapUrlOnDisk(path: string): string | undefined {
