@@ -28,8 +28,7 @@ export function registerSourceMap(file: string, map: MapInput | null): void {
 
 /** Takes a script as V8 names it, and a line and column that count from 1. */
 export function originalPosition(name: string, line: number, column: number): Position {
-  let script = scripts.get(name);
-  if (!script) scripts.set(name, (script = load(name)));
+  const script = scriptNamed(name);
   if (!script.map) return { file: script.path, line };
   const { originalPositionFor, LEAST_UPPER_BOUND } = traceMapping();
   const wanted = { line: Math.max(line, 1), column: Math.max(column - 1, 0) };
@@ -38,6 +37,20 @@ export function originalPosition(name: string, line: number, column: number): Po
   return found.source === null
     ? { file: script.path, line }
     : { file: scriptPath(found.source), line: found.line };
+}
+
+/** What the identifier that starts there was called before a bundler or minifier renamed it. */
+export function originalName(name: string, line: number, column: number): string | undefined {
+  const { map } = scriptNamed(name);
+  if (!map || line < 1 || column < 1) return undefined;
+  const segment = traceMapping().traceSegment(map, line - 1, column - 1);
+  return segment?.length === 5 && segment[0] === column - 1 ? map.names[segment[4]] : undefined;
+}
+
+function scriptNamed(name: string): Script {
+  let script = scripts.get(name);
+  if (!script) scripts.set(name, (script = load(name)));
+  return script;
 }
 
 function load(name: string): Script {

@@ -3,7 +3,7 @@ import type { Pattern } from 'acorn';
 import type { Frame } from '../frames.js';
 import type { Named } from '../recorded-call.js';
 import { Site } from '../site.js';
-import { originalPosition } from '../source-map.js';
+import { originalName, originalPosition } from '../source-map.js';
 import { locateFunction, type FunctionLocation } from '../source/inspector.js';
 import { scriptPath } from '../source/script-path.js';
 import { namerForNames, namerForParameters, type ArgumentNamer } from './name-arguments.js';
@@ -34,10 +34,7 @@ export class WrappedSite extends Site {
     const text = textOf(fn);
     const { location, parameters } = factsOf(fn, text);
     const ownName: unknown = Object.getOwnPropertyDescriptor(fn, 'name')?.value;
-    const name =
-      options.name ??
-      defaultName?.(receiver) ??
-      (typeof ownName === 'string' ? ownName.replace(/^(bound )+/, '') : '');
+    const name = options.name ?? defaultName?.(receiver) ?? writtenName(ownName, text, location);
     const position = location ? originalPosition(location.script, location.line, location.column) : {};
     const extent = new Extent(text, location, ownName);
     super(name || '<anonymous>', position, (frame) => extent.owns(frame), options.package);
@@ -59,6 +56,17 @@ export function withoutSkipped({ skip }: Site, named: Named): Named {
   if (skip.length === 0) return named;
   const keep = (_item: unknown, index: number): boolean => !skip.includes(named.names[index]!);
   return { names: named.names.filter(keep), values: Array.from(named.values).filter(keep) };
+}
+
+/** In `const total = traced(function total…)`, a bundler renames the inner one. */
+function writtenName(ownName: unknown, text: string, location: FunctionLocation | undefined): string {
+  if (typeof ownName !== 'string') return '';
+  const standsBeforeParameters = text.slice(0, text.indexOf('(')).endsWith(` ${ownName}`);
+  const original =
+    location && standsBeforeParameters
+      ? originalName(location.script, location.line, location.column - ownName.length)
+      : undefined;
+  return original ?? ownName.replace(/^(bound )+/, '');
 }
 
 function factsOf(fn: AnyFunction, text: string): Facts {
