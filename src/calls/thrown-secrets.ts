@@ -1,6 +1,7 @@
 // An error that leaves its top-level call may still quote that call's secrets, so they travel with it.
 import { shared } from '../runtime/shared.js';
 import type { Secrets } from '../values/secrets.js';
+import { dataProperty } from './data-property.js';
 
 const known = shared('secrets of thrown values', () => ({
   objects: new WeakMap<object, Secrets>(),
@@ -14,5 +15,7 @@ export function rememberThrown(thrown: unknown, secrets: Secrets): void {
 
 /** A thrown string has no identity, and an error may be wrapped: those get the secrets of the latest throw. */
 export function secretsOfThrown(thrown: unknown): Secrets | undefined {
-  return known.objects.get(thrown as object) ?? known.latest;
+  // An Error from `raiseError` has the secrets of its entry.
+  const entry = dataProperty(thrown, 'entry');
+  return known.objects.get(thrown as object) ?? known.objects.get(entry as object) ?? known.latest;
 }

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { shared } from '../runtime/shared.js';
 import type { DraftEntry } from './entry.js';
 
@@ -21,7 +22,7 @@ export function readTemplates(table: unknown): Map<string, string> {
     throw new TypeError('ErrorStack: the templates must be an object or a Map, from code to text');
   }
   const templates = new Map<string, string>();
-  for (const [code, template] of table instanceof Map ? table : Object.entries(table)) {
+  for (const [code, template] of types.isMap(table) ? table : Object.entries(table)) {
     if (typeof template !== 'string') throw new TypeError(`ErrorStack: the template of ${code} must be text`);
     templates.set(String(code), template);
   }
@@ -55,7 +56,7 @@ export function fillTemplate(
 function stringForm(value: unknown, lacksText: () => void, enclosing: unknown[]): string {
   if (value === null || value === undefined || enclosing.includes(value)) return '';
   try {
-    if (Array.isArray(value) || value instanceof Set) {
+    if (Array.isArray(value) || types.isSet(value)) {
       return [...value].map((item) => stringForm(item, lacksText, [...enclosing, value])).join(', ');
     }
     const text = String(value);

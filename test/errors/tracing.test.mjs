@@ -107,7 +107,10 @@ describe('promise 4: a secret param', () => {
     const { stderr } = await runModule(
       `import { ErrorStack } from 'callsight';
       process.on('uncaughtException', () => {});
-      new ErrorStack('shop', { throws: true }).push(1, 'error', { pin: 'q7z' }, 'wrong pin %pin%');`,
+      const stack = new ErrorStack('shop');
+      const error = stack.raiseError(1, 'error', { pin: 'q7z' }, 'wrong pin %pin%');
+      stack.push(2);
+      throw error;`,
       { CALLSIGHT: '1' },
     );
     assert.match(stderr, /uncaught exception/);
