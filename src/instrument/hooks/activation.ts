@@ -2,6 +2,7 @@
 import { recordVariables } from '../../calls/entries.js';
 import { endReturned, endThrown, startCall } from '../../calls/lifecycle.js';
 import type { CallPlace, RecordedCall } from '../../calls/recorded-call.js';
+import { guarded } from '../../runtime/guard.js';
 import { currentPlace, runAt, setPlace } from '../../runtime/place.js';
 import { isRecording } from '../../runtime/switch.js';
 import { timeOf } from './budget.js';
@@ -70,8 +71,10 @@ export class Activation extends IdleFrame {
 
   /** Records the call from its start. With `withCallers`, so are the capped calls that led to it. */
   recordNow(withCallers: boolean): void {
-    if (withCallers) this.caller?.recordLate();
-    this.start(undefined);
+    guarded('record a call', () => {
+      if (withCallers) this.caller?.recordLate();
+      this.start(undefined);
+    });
   }
 
   /** For a capped call that turns out to matter. Its arguments are seen as they are now. */
@@ -92,7 +95,8 @@ export class Activation extends IdleFrame {
 
   begin(place: CallPlace | undefined): this {
     const { call, site } = this;
-    if (call && site.followed) this.variables = new Variables(call, site.followed);
+    const { followed } = site;
+    if (call && followed) this.variables = guarded('follow variables', () => new Variables(call, followed));
     this.run(place);
     return this;
   }
@@ -107,7 +111,7 @@ export class Activation extends IdleFrame {
 
   override pause<T>(value?: T): T | undefined {
     if (!this.isRunning) return value;
-    if (!this.call && !this.waits) this.keepWaiting();
+    if (!this.call && !this.waits) guarded('count a call', () => this.keepWaiting());
     this.stop();
     return value;
   }
@@ -121,13 +125,9 @@ export class Activation extends IdleFrame {
   override yields<T>(value: T, line: number): T {
     const { call, variables } = this;
     if (call && !call.ended && !this.adopted && isRecording()) {
+      const position = { file: call.site.position.file, line };
       if (variables) variables.yielded(value, line);
-      else
-        recordVariables(
-          { names: ['yield'], values: [value] },
-          { file: call.site.position.file, line },
-          call.place,
-        );
+      else recordVariables({ names: ['yield'], values: [value] }, position, call.place);
     }
     this.pause();
     return value;
@@ -154,14 +154,9 @@ export class Activation extends IdleFrame {
   }
 
   override leave(): void {
-    // On a full stack, the calls above this one could not even leave.
-    for (
-      let top = activations.running;
-      this.isRunning && top !== this && top?.threw && top.isRunning;
-      top = activations.running
-    )
-      top.leave();
-    if (this.threw && !this.call && hasStackRoom(this.depth)) this.recordLate();
+    if (this.isRunning && activations.running !== this) this.leaveThoseAbove();
+    if (this.threw && !this.call && hasStackRoom(this.depth))
+      guarded('record a call', () => this.recordLate());
     const { call } = this;
     if (!call) this.count();
     else if (!this.adopted) (this.threw ? endThrown : endReturned)(call, this.value);
@@ -176,6 +171,17 @@ export class Activation extends IdleFrame {
     countSkipped(this.site, this.nearestPlace());
     this.finished = true;
     if (this.waits) activations.waiting.delete(this);
+  }
+
+  /** On a full stack, they could not even call `leave`. */
+  private leaveThoseAbove(): void {
+    for (
+      let top = activations.running;
+      top !== this && top?.threw && top.isRunning;
+      top = activations.running
+    ) {
+      top.leave();
+    }
   }
 
   private ifCapped(): Activation | undefined {

@@ -9,8 +9,9 @@ import { isRecording } from '../../runtime/switch.js';
 import type { Followed, Step } from './protocol.js';
 import { type Change, type Entry, Loops } from './rounds.js';
 
-/** After this many rounds in one call, a loop looks into an object only when it is assigned, and at its end. */
-const THOROUGH_ROUNDS = 10_000;
+/** Once a call has taken this much in snapshots, its loops look into an object only when it is assigned. */
+const THOROUGH_CHARACTERS = 10_000_000;
+const LEAST_CHARACTERS = 100;
 const YIELD_SLOT = -1;
 
 interface Seen {
@@ -24,7 +25,7 @@ export class Variables {
   /** By slot. */
   private readonly seen = new Map<number, Seen>();
   private readonly loops = new Loops((entry) => this.record(entry));
-  private rounds = 0;
+  private characters = 0;
 
   constructor(
     private readonly call: RecordedCall,
@@ -39,10 +40,8 @@ export class Variables {
     guarded('follow variables', () => {
       const step = this.followed.steps[index]!;
       const depth = step.depth ?? 0;
-      if (step.role === 'round') {
-        this.rounds++;
-        this.loops.beginRound(index, depth);
-      } else this.loops.leaveTo(depth);
+      if (step.role === 'round') this.loops.beginRound(index, depth);
+      else this.loops.leaveTo(depth);
       const changes = this.compare(step, values);
       if (changes.length > 0 && step.role !== 'baseline')
         this.loops.add({ time: now(), line: step.line, changes });
@@ -59,7 +58,7 @@ export class Variables {
 
   private compare({ slots, declared = 0, assigned = 0, depth }: Step, values: unknown[]): Change[] {
     const { secrets, site } = this.call;
-    const isThorough = depth === undefined || this.rounds <= THOROUGH_ROUNDS;
+    const isThorough = depth === undefined || this.characters <= THOROUGH_CHARACTERS;
     const changes: Change[] = [];
     for (let index = 0; index < slots.length; index++) {
       const slot = slots[index]!;
@@ -72,6 +71,8 @@ export class Variables {
       if (site.skip.includes(name)) continue;
       const encoded = currentEncoder().value(value, secrets, name);
       this.seen.set(slot, { value, encoded });
+      if (isSame && typeof encoded === 'string')
+        this.characters += Math.max(encoded.length, LEAST_CHARACTERS);
       // Two secrets look alike, yet differ. A `var` whose declaration was passed over has not changed.
       const differs = before
         ? encoded !== before.encoded || (!isSame && !isObject(value))

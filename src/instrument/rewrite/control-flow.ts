@@ -38,7 +38,8 @@ export function markControlFlow(target: Target): void {
   }
 }
 
-const call = (target: Target, method: FrameMethod): string => `${target.frame}.${target.use(method)}`;
+/** V8's error messages call an optional chain "(intermediate value)", as they do an `await` or a `yield`. */
+const call = (target: Target, method: FrameMethod): string => `${target.frame}?.${target.use(method)}`;
 
 function passThrough(target: Target, operand: Node, method: FrameMethod, more = ''): void {
   const [open, close] = operand.type === 'SequenceExpression' ? ['(', ')'] : ['', ''];
@@ -62,18 +63,12 @@ function markReturn(target: Target, node: ReturnStatement): void {
     target.insertions.wrap(node, LAYER.statement, `{${call(target, 'result')}();`, '}');
 }
 
-/** V8's error messages call an optional chain "(intermediate value)", as they do an `await` or a `yield`. */
 function markResumption(target: Target, { node, parent }: Path): void {
   let user = parent;
   while (user && unwrap(user.node) === node) user = user.parent;
   // Of a call that `for…of` cannot iterate, V8 would name the callee.
   const [open, close] = user?.node.type === 'ForOfStatement' ? ['[', ']?.[0]'] : ['', ''];
-  target.insertions.wrap(
-    node,
-    LAYER.expression,
-    `${open}${target.frame}?.${target.use('resume')}(`,
-    `)${close}`,
-  );
+  target.insertions.wrap(node, LAYER.expression, `${open}${call(target, 'resume')}(`, `)${close}`);
 }
 
 function markYield(target: Target, node: YieldExpression): void {

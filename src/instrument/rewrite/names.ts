@@ -2,6 +2,7 @@
 import type { CallExpression, NewExpression, Node } from 'oxc-parser';
 import { type AnyFunction, isField, isFunction, isNamed, type Path, unwrap, wrappedBy } from './syntax.js';
 
+const ANONYMOUS = '<anonymous>';
 const LONGEST_LABEL = 60;
 
 /** Calls whose first argument is an event, a route or a title. Any other string could be a secret. */
@@ -9,7 +10,7 @@ const LABELLED =
   /(^|\.)(on|once|addListener|addEventListener|addHook|get|post|put|patch|delete|all|use|route|command|test|it|describe|suite)$/;
 
 export function nameOf(path: Path<AnyFunction>): string {
-  const own = path.node.id?.name;
+  const own = wrapperName(path) ?? path.node.id?.name;
   const given = givenName(path);
   if (own !== undefined) return given?.endsWith(`.${own}`) ? given : own;
   return given ?? roleOf(path);
@@ -22,11 +23,7 @@ function givenName(path: Path): string | undefined {
   const holder = parent.node;
   if (holder.type === 'MethodDefinition' || isField(holder)) {
     if (holder.value !== node) return undefined;
-    const owner = className(parent.parent!.parent!);
-    const isConstructor = holder.type === 'MethodDefinition' && holder.kind === 'constructor';
-    return isConstructor
-      ? `new ${owner ?? '(anonymous)'}`
-      : join(owner, keyText(holder.key, holder.computed));
+    return join(className(parent.parent!.parent!), keyText(holder.key, holder.computed));
   }
   switch (holder.type) {
     case 'VariableDeclarator':
@@ -46,12 +43,24 @@ function givenName(path: Path): string | undefined {
   }
 }
 
-/** Steps out of parentheses, type assertions and the `__name(fn, 'name')` that esbuild adds. */
+/** Steps out of parentheses, type assertions, `traced(fn)` and the `__name(fn, 'name')` that esbuild adds. */
 function outermost(path: Path): Path {
   const outer = path.parent?.node;
-  const isWrapper =
-    outer && (wrappedBy(outer) || (outer.type === 'CallExpression' && isNamed(outer.callee, '__name')));
-  return isWrapper ? outermost(path.parent!) : path;
+  return outer && (wrappedBy(outer) || isCallOf(outer, /^(__name|traced)$/)) ? outermost(path.parent!) : path;
+}
+
+function isCallOf(node: Node, callee: RegExp): node is CallExpression {
+  return node.type === 'CallExpression' && callee.test(calleeText(node.callee) ?? '');
+}
+
+/** The `name` in `traced(fn, { name })`, which is the one that the trace shows and so the one for `--vars`. */
+function wrapperName({ parent }: Path): string | undefined {
+  const options = isCallOf(parent!.node, /^traced$/) ? parent!.node.arguments[1] : undefined;
+  for (const option of options?.type === 'ObjectExpression' ? options.properties : []) {
+    if (option.type !== 'Property' || !isNamed(option.key, 'name')) continue;
+    if (option.value.type === 'Literal') return String(option.value.value);
+  }
+  return undefined;
 }
 
 function className(path: Path): string | undefined {
@@ -81,16 +90,15 @@ function roleOf(path: Path): string {
   const { node, parent } = outermost(path);
   const holder = parent!.node;
   if (holder.type === 'CallExpression' || holder.type === 'NewExpression') {
-    return holder.callee === node ? '(anonymous)' : callbackName(holder);
+    return holder.callee === node ? ANONYMOUS : callbackName(holder);
   }
   if (holder.type === 'ExportDefaultDeclaration') return 'default export';
   if (holder.type === 'AssignmentExpression' && referenceText(holder.left) === 'module.exports')
     return 'module.exports';
-  if (holder.type !== 'ReturnStatement' && !(isFunction(holder) && holder.body === node))
-    return '(anonymous)';
+  if (holder.type !== 'ReturnStatement' && !(isFunction(holder) && holder.body === node)) return ANONYMOUS;
   let maker = parent;
   while (maker && !isFunction(maker.node)) maker = maker.parent;
-  return maker ? `${nameOf(maker as Path<AnyFunction>).replace(/ result$/, '')} result` : '(anonymous)';
+  return maker ? `${nameOf(maker as Path<AnyFunction>).replace(/ result$/, '')} result` : ANONYMOUS;
 }
 
 function callbackName(call: CallExpression | NewExpression): string {

@@ -3,13 +3,13 @@ import { createHash } from 'node:crypto';
 import type { SourceMap } from 'magic-string';
 import type { Node } from 'oxc-parser';
 import { nameMatcher } from '../../settings/patterns.js';
-import { HOOKS_GLOBAL, REWRITTEN_MARK } from '../hooks/protocol.js';
-import { exemptOffsets, exemptsFile } from './exemptions.js';
+import { REWRITTEN_MARK } from '../hooks/protocol.js';
+import { findFunctions } from './find-functions.js';
 import { rewriteFunction } from './function-body.js';
 import { Insertions } from './insertions.js';
 import { nameOf } from './names.js';
 import { languageOf, parse } from './parse.js';
-import { type AnyFunction, childrenOf, isFunction, type Path, statementsOf } from './syntax.js';
+import type { AnyFunction, Path } from './syntax.js';
 import type { Unit } from './target.js';
 
 export interface RewriteOptions {
@@ -49,9 +49,7 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
   const fileMarker = createHash('sha256').update(file).update(source).digest('hex').slice(0, 8);
   let functions = 0;
   let followed = 0;
-  for (const path of exemptsFile(comments)
-    ? []
-    : findFunctions(program, source, exemptOffsets(source, comments))) {
+  for (const path of findFunctions(program, source, comments)) {
     const position = positionAt(headOf(path).start);
     if (!position) continue;
     const lineAt = (offset: number): number => positionAt(offset)?.line ?? position.line;
@@ -71,22 +69,6 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
   return { code: insertions.toCode(), functions, followed, map: () => insertions.toMap(file) };
 }
 
-function findFunctions(program: Node, source: string, exempt: ReadonlySet<number>): Path<AnyFunction>[] {
-  const found: Path<AnyFunction>[] = [];
-  const pending: Path[] = [{ node: program, parent: undefined }];
-  for (let parent = pending.pop(); parent; parent = pending.pop()) {
-    for (const node of childrenOf(parent.node)) {
-      if (exempt.has(node.start) || node.type === 'WithStatement') continue;
-      if (isFunction(node) && node.body) {
-        if (isAsmModule(node.body) || isRewritten(node.body, source)) continue;
-        found.push({ node, parent });
-      }
-      pending.push({ node, parent });
-    }
-  }
-  return found;
-}
-
 /** A method begins at its key: not at its decorators, nor at its parameters. */
 function headOf({ node, parent }: Path<AnyFunction>): Node {
   const holder = parent!.node;
@@ -94,19 +76,6 @@ function headOf({ node, parent }: Path<AnyFunction>): Node {
     ? holder.key
     : node;
 }
-
-function isAsmModule(body: Node): boolean {
-  const first = statementsOf(body)?.[0];
-  return first?.type === 'ExpressionStatement' && first.directive === 'use asm';
-}
-
-/** A program can write the text of one of its functions to a file, and load that. */
-function isRewritten(body: Node, source: string): boolean {
-  const entry = statementsOf(body)?.find(({ type }) => type === 'TryStatement');
-  return entry !== undefined && ENTRY.test(source.slice(entry.start, entry.start + 80));
-}
-
-const ENTRY = new RegExp(`^try\\s*{\\s*[\\w$]+\\s*=\\s*typeof ${HOOKS_GLOBAL}\\b`);
 
 function unusedName(source: string): string {
   let name = '__cs';

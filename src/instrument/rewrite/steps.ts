@@ -1,5 +1,5 @@
 // For `--vars`: adds a step after each statement that can change a variable. The hooks work out what did change.
-import type { CatchClause, IfStatement, Node, SwitchStatement } from 'oxc-parser';
+import type { CatchClause, IfStatement, Node, SwitchStatement, VariableDeclaration } from 'oxc-parser';
 import type { Followed, Step } from '../hooks/protocol.js';
 import { type Effects, effectsOf } from './effects.js';
 import { LAYER } from './insertions.js';
@@ -70,15 +70,8 @@ class StepWriter {
   /** Writes the steps inside a statement, and gives the one that follows it. */
   private statement(node: Node): string {
     switch (node.type) {
-      case 'VariableDeclaration': {
-        // Only the first `var x;` changes anything.
-        const declared = node.declarations.flatMap(({ id, init }) =>
-          node.declare || (node.kind === 'var' && !init && this.scopes.readable(boundNames(id)).length > 0)
-            ? []
-            : boundNames(id),
-        );
-        return this.step(node, effectsOf(node), declared);
-      }
+      case 'VariableDeclaration':
+        return node.declare ? '' : this.declaration(node);
       case 'ExpressionStatement':
         return this.step(node, effectsOf(node));
       case 'ReturnStatement':
@@ -110,6 +103,22 @@ class StepWriter {
       default:
         return '';
     }
+  }
+
+  /** One step for each line that has a declarator. */
+  private declaration(node: VariableDeclaration): string {
+    let code = '';
+    let names: string[] = [];
+    node.declarations.forEach((declarator, index) => {
+      const bound = boundNames(declarator.id);
+      // Only the first `var x;` changes anything.
+      if (declarator.init || this.scopes.readable(bound).length === 0) names.push(...bound);
+      const next = node.declarations[index + 1];
+      if (next && this.target.lineAt(next.start) === this.target.lineAt(declarator.start)) return;
+      code += this.step(declarator, next ? effectsOf() : effectsOf(node), names);
+      names = [];
+    });
+    return code;
   }
 
   private ifStatement(node: IfStatement): string {
