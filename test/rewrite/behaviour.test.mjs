@@ -32,6 +32,7 @@ describe('promise 1: functions', () => check([
   ['with asks its object for nothing more', `const asked = []; const scope = new Proxy({}, { has: (_, key) => void asked.push(key) });
     function f(a) { with (scope) return (() => a)() } return [f(1), asked]`, [1, ['a']]],
   ['a function as a key', 'function f() { return { [() => {}]: 1 }[() => {}] } return f()', 1],
+  ['functions compared as text', 'const f = () => [(() => 1) < (() => 2), (() => 2) < (() => 1)]; return f()', [true, false]],
   ['a function that is only text', 'const f = () => [String(a => a), `${b => b}`, (c => c).toString(), "" + (d => d)]; return f()', ['a => a', 'b => b', 'c => c', 'd => d']],
 ]));
 

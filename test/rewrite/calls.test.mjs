@@ -131,7 +131,7 @@ test('functions have the names that their author would use', async () => {
   assert.deepEqual(
     flatten(calls).map(({ name }) => name),
     [
-      ...['Cart.constructor', 'Cart.size', 'Cart.#own', 'Cart.of', 'Cart.field', 'Cart.bound'],
+      ...['Cart', 'Cart.size', 'Cart.#own', 'Cart.of', 'Cart.field', 'Cart.bound'],
       ...['Cart[Symbol.iterator]', 'api.users.list', 'api.a-b', 'Old.go', 'run', 'items.map callback'],
       ...['filter callback', "bus.on('paid') callback", 'Promise callback', '<anonymous>', 'adder'],
       ...['adder result', 'replace callback'],

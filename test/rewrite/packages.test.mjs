@@ -3,8 +3,8 @@ import assert from 'node:assert/strict';
 import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
-import { project, root } from '../support/program.mjs';
-import { flatten, preload } from './support.mjs';
+import { root } from '../support/program.mjs';
+import { flatten, runTraced } from './support.mjs';
 
 const SUITES = [
   { name: 'fastq', files: ['test/test.js', 'test/promise.js'], assertions: 256, recorded: 'queue.js' },
@@ -15,19 +15,19 @@ describe('promise 1: a real suite passes traced', { concurrency: 2 }, () => {
   for (const { name, files, assertions, recorded } of SUITES) {
     test(name, async () => {
       const home = realpathSync(join(root, 'node_modules', name));
-      const folder = project({
-        'main.cjs': files.map((file) => `require(${JSON.stringify(join(home, file))});`).join(''),
-      });
-      const { status, stdout, stderr } = await folder.node(['--require', preload, 'main.cjs'], {
-        env: { REWRITE_UNDER: home, TRACE_FILE: folder.path('trace.json'), CALLSIGHT_VARS: '*' },
-        timeout: 600_000,
-      });
+      const main = files.map((file) => `require(${JSON.stringify(join(home, file))});`).join('');
+      // Deep snapshots of tape's and the database's own objects would take most of the time.
+      const env = {
+        CALLSIGHT_INCLUDE: `${home}/**`,
+        CALLSIGHT_VARS: '*',
+        CALLSIGHT_DEPTH: '1',
+        CALLSIGHT_ITEMS: '5',
+      };
+      const { status, stdout, stderr, trace } = await runTraced(main, env, { timeout: 900_000 });
       assert.match(stdout.slice(-200), new RegExp(`# tests ${assertions}\n# pass +${assertions}\n`), stderr);
       assert.equal(status, 0);
       assert.doesNotMatch(stderr, /callsight:/);
-      const calls = flatten(JSON.parse(folder.read('trace.json')).calls).filter(
-        ({ file }) => file === join(home, recorded),
-      );
+      const calls = flatten(trace.calls).filter(({ file }) => file === join(home, recorded));
       assert.ok(calls.length > 100, `${calls.length} calls`);
       assert.ok(calls.some(({ variables }) => variables.length > 0));
     });

@@ -5,8 +5,8 @@ import { test } from 'node:test';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import { parse } from 'acorn';
 import { transformSync } from 'esbuild';
-import { project, root } from '../support/program.mjs';
-import { preload, rewritten, runTraced, shape, trace } from './support.mjs';
+import { root } from '../support/program.mjs';
+import { rewritten, runTraced, shape, trace } from './support.mjs';
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 
@@ -84,7 +84,7 @@ test('TypeScript keeps its types, and runs once they are stripped', async () => 
   );
   assert.equal(functions, 4);
   assert.deepEqual(traced.result, ['x0', 2]);
-  assert.equal(shape(traced.calls), 'pick Cart.constructor(Base.constructor) Cart.size');
+  assert.equal(shape(traced.calls), 'pick Cart(Base) Cart.size');
   assert.deepEqual(traced.calls[0].args, { a: 'x' });
 });
 
@@ -103,14 +103,9 @@ test('compiled output takes its positions from the original, and its helpers are
 });
 
 test('promise 1: a function works in an import cycle, before its module has run', async () => {
-  const modules = {
+  const { stdout, trace } = await runTraced({
     'a.mjs': "import './b.mjs'; export function early(n) { return n + 1 }",
     'b.mjs': "import { early } from './a.mjs'; console.log(early(1))",
-  };
-  const folder = project();
-  for (const [name, source] of Object.entries(modules))
-    folder.write(name, rewritten(source, { format: 'module' }).code);
-  const env = { REWRITE_UNDER: folder.dir, TRACE_FILE: folder.path('trace.json') };
-  assert.equal((await folder.node(['--require', preload, 'a.mjs'], { env })).stdout, '2\n');
-  assert.equal(shape(JSON.parse(folder.read('trace.json')).calls), 'early');
+  });
+  assert.deepEqual([stdout, shape(trace.calls)], ['2\n', 'early']);
 });

@@ -12,7 +12,6 @@ import { project, root } from '../support/program.mjs';
 installHooks();
 
 export const FILE = join(root, 'sample.js');
-export const preload = join(root, 'test/rewrite/preload.cjs');
 
 export const rewritten = (source, options) =>
   rewrite(source, { file: FILE, format: 'commonjs', vars: [], ...options });
@@ -54,11 +53,23 @@ export function shape(calls) {
 
 export const flatten = (calls) => calls.flatMap((call) => [call, ...flatten(call.children)]);
 
-/** Runs a CommonJS program with tracing on. `trace` is what it had recorded when it ended. */
-export async function runTraced(source, env) {
-  const folder = project({ 'main.cjs': source });
-  const run = await folder.node(['--require', preload, 'main.cjs'], {
-    env: { REWRITE_UNDER: folder.dir, TRACE_FILE: folder.path('trace.json'), ...env },
-  });
+const SAVE_TRACE = `// callsight-ignore-file
+process.on('exit', () => {
+  const { getTrace, shutdown } = require('callsight');
+  shutdown();
+  require('node:fs').writeFileSync(__dirname + '/trace.json', JSON.stringify(getTrace()));
+});`;
+
+/** Runs the first of `files` under the preload. `trace` is what it had recorded when it ended. */
+export async function runTraced(files, env, options) {
+  if (typeof files === 'string') files = { 'main.cjs': files };
+  const folder = project({ ...files, 'save.cjs': SAVE_TRACE });
+  const run = await folder.node(
+    ['--require', './save.cjs', '--import', 'callsight/register', Object.keys(files)[0]],
+    {
+      env: { CALLSIGHT_OUTPUT: 'memory', CALLSIGHT_INTERCEPT: 'none', ...env },
+      ...options,
+    },
+  );
   return { ...run, trace: JSON.parse(folder.read('trace.json')) };
 }

@@ -1,6 +1,7 @@
 // Which functions of a file are rewritten. What is left alone is left with all that it contains.
 import type { Comment, Node } from 'oxc-parser';
 import { HOOKS_GLOBAL } from '../hooks/protocol.js';
+import { exemptOffsets, exemptsFile } from './exemptions.js';
 import {
   type AnyFunction,
   childrenOf,
@@ -11,15 +12,12 @@ import {
   wrappedBy,
 } from './syntax.js';
 
-const IGNORE_FILE = /^[\s*]*callsight-ignore-file(?![\w-])/m;
-const IGNORE_NEXT = /^[\s*]*callsight-ignore(?![\w-])/m;
-
 export function findFunctions(
   program: Node,
   source: string,
   comments: readonly Comment[],
 ): Path<AnyFunction>[] {
-  if (comments.some(({ value }) => IGNORE_FILE.test(value))) return [];
+  if (exemptsFile(comments)) return [];
   const exempt = exemptOffsets(source, comments);
   const found: Path<AnyFunction>[] = [];
   const pending: Path[] = [{ node: program, parent: undefined }];
@@ -37,28 +35,13 @@ export function findFunctions(
   return found;
 }
 
-/** Where the code begins that follows each `callsight-ignore` comment, past any other comments. */
-function exemptOffsets(source: string, comments: readonly Comment[]): Set<number> {
-  const offsets = new Set<number>();
-  const space = /\s*/y;
-  let pending = false;
-  comments.forEach(({ value, end }, index) => {
-    if (!pending && !IGNORE_NEXT.test(value)) return;
-    space.lastIndex = end;
-    space.test(source);
-    pending = comments[index + 1]?.start === space.lastIndex;
-    if (!pending) offsets.add(space.lastIndex);
-  });
-  return offsets;
-}
-
 /** A function that is turned into text where it stands can never be called, and its text is all that matters. */
 function isOnlyText({ node, parent }: Path): boolean {
   const user = parent!.node;
   if (wrappedBy(user)) return isOnlyText(parent!);
   switch (user.type) {
     case 'BinaryExpression':
-      return user.operator === '+';
+      return user.operator !== 'instanceof';
     case 'TemplateLiteral':
       return parent!.parent!.node.type !== 'TaggedTemplateExpression';
     case 'CallExpression':

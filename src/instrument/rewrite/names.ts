@@ -23,14 +23,19 @@ function givenName(path: Path): string | undefined {
   const holder = parent.node;
   if (holder.type === 'MethodDefinition' || isField(holder)) {
     if (holder.value !== node) return undefined;
-    return join(className(parent.parent!.parent!), keyText(holder.key, holder.computed));
+    const owner = className(parent.parent!.parent!);
+    const isConstructor = holder.type === 'MethodDefinition' && holder.kind === 'constructor';
+    return isConstructor ? owner : join(owner, keyText(holder.key, holder.computed));
   }
   switch (holder.type) {
     case 'VariableDeclarator':
       return holder.id.type === 'Identifier' ? holder.id.name : undefined;
     case 'AssignmentExpression':
     case 'AssignmentPattern':
-      return holder.right === node ? assignedName(holder.left, parent) : undefined;
+      if (holder.right !== node) return undefined;
+      return parent.parent!.node.type === 'VariableDeclarator'
+        ? givenName(parent)
+        : assignedName(holder.left, parent);
     case 'Property':
       return holder.value === node
         ? join(givenName(parent.parent!), keyText(holder.key, holder.computed))
