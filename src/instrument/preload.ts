@@ -37,17 +37,18 @@ function trace(): void {
   const additions = createAdditions(settings, () => member.share());
   if (isMainThread && isPackageManager(mainScript())) return followChildren(additions, () => {});
 
-  note(facts, 'started');
-  member.leaveFacts();
   const isSupervised = run.supervisor !== undefined;
-  const watch = isSupervised && isMainThread ? watchForHangs(run, () => member.leaveFacts()) : undefined;
+  const watch = isSupervised && isMainThread ? watchForHangs(run) : undefined;
   if (isSupervised && !isMainThread) answerWatchdog();
   installHooks();
   const { include, exclude, vars } = settings.values;
   const roots = [run.root, dirname(configPath(run.root))];
-  installLoaders({ selection: { roots, include, exclude }, vars, facts, runFolder: run.folder }, run);
+  installLoaders({ selection: { roots, include, exclude }, vars, facts }, run);
   followChildren(additions, () => watch?.noteWorker());
+  // The clock of `--timeout` starts with this fact, so the time to load the SDK is spent before it.
+  if (run.hasTimeout && isMainThread) require('../sdk/collector.js');
   watch?.waitUntilReady();
+  note(facts, 'started');
 }
 
 function mainScript(): string {

@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { app, assertTraced } from './support.mjs';
 
 const source = (name) => `function ${name}(n) { const m = n + 1; } ${name}(1);
-  console.log(Object.keys(require.cache).some((file) => /oxc-|acorn|sucrase/.test(file)));`;
+  console.log(/oxc-|acorn|sucrase/.test(Object.keys(require.cache)));`;
 
 function cachedApp() {
   const program = app({ 'main.cts': source('first'), 'temporary/keep': '' });

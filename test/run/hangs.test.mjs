@@ -35,7 +35,7 @@ for (const [name, [signal, send]] of Object.entries(senders)) {
 }
 
 test('promise 3: with a file as the output, both stderr and the file get the open calls', async () => {
-  const source = `async function wait(key) { ${ready}; await new Promise(setInterval); } function done() {} done(); wait('k');`;
+  const source = `async function wait(key) { ${ready}; setInterval(Date, 1000); await Promise.race([]); } function done() {} done(); wait('k');`;
   const run = await stuck({ 'main.js': source }, ['--output', 'trace.jsonl', 'main.js']);
   run.toGroup('SIGINT');
   assertShown(await run.done, 'SIGINT', ["wait(key='k')"]);
@@ -58,7 +58,7 @@ for (const name of ['Ctrl-C at a terminal', 'SIGINT to the command', 'SIGTERM to
     const run = await stuck({
       'main.js': `let count = 0;
         process.on('${signal}', () => { count++; setTimeout(() => { console.log('count', count); process.exit(3); }, 500); });
-        (async function serve(port) { ${ready}; await new Promise(setInterval); })(80);`,
+        (async function serve(port) { ${ready}; setInterval(Date, 1000); await Promise.race([]); })(80);`,
     });
     send(run);
     const { status, stdout, stderr } = await run.done;
@@ -123,9 +123,13 @@ test('the program does not outlive a command that is killed', async () => {
 });
 
 test('promise 3: --timeout shows the open calls', { concurrency: true }, async (context) => {
-  const waits = (handler) => `${handler} function spin(limit) { for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50); }
+  const waits = (handler) => `${handler} function spin(limit) { ${ready}; for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50); }
     (function main(job) { spin(3); })('a');`;
-  const run = (args, handler = '') => app({ 'main.js': waits(handler) }).run(['--timeout', '6s', ...args]);
+  // On a busy machine the time may pass before the program is stuck.
+  async function run(args, handler = '', seconds = 1) {
+    const result = await app({ 'main.js': waits(handler) }).run(['--timeout', `${seconds}s`, ...args]);
+    return result.stdout.includes('ready') || seconds > 30 ? result : run(args, handler, seconds * 4);
+  }
   await Promise.all([
     context.test('of a script', async () => assertShown(await run(['main.js']), 'SIGTERM')),
     context.test('under a shell that passes no signal on', async () => {

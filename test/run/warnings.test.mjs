@@ -35,6 +35,12 @@ for (const [args, pattern] of [
   });
 }
 
+test('a run that records nothing does not leave the last run’s trace', async () => {
+  program.write('old.jsonl', '{}\n');
+  await program.run(['--output', 'old.jsonl', 'idle.js']);
+  assert.equal(program.read('old.jsonl'), '');
+});
+
 test('the preload says it once too, however many processes there are', async () => {
   assertOneWarning(await program.node(['--import', 'callsight/register', 'flat.js']), /nothing was traced/);
 });

@@ -1,11 +1,13 @@
+import { existsSync } from 'node:fs';
 import { anchoredOutputs } from '../../instrument/family/child-environment.js';
 import { explainSilence } from '../../instrument/family/facts.js';
 import { PRELOAD, RUN_VARIABLE, stderrIdentity, withPreload } from '../../instrument/family/run-context.js';
 import type { RunContext } from '../../instrument/family/run-context.js';
 import { openRunFolder, readMarks } from '../../instrument/family/run-folder.js';
 import { isTypeScript } from '../../instrument/load/format.js';
+import { openOutputFile } from '../../runtime/output-file.js';
 import { warnOnce } from '../../runtime/warn.js';
-import { shareRun } from '../../settings/output-path.js';
+import { outputKind, outputPath, shareRun } from '../../settings/output-path.js';
 import { readSurroundings, resolveSettings } from '../../settings/resolve.js';
 import { TABLE, type SettingName, type Settings } from '../../settings/table.js';
 import type { Command } from '../command.js';
@@ -38,37 +40,52 @@ export const command: Command = {
       return 0;
     }
     const program = findProgram(options.program);
-    const run: RunContext = { root: process.cwd(), supervisor: process.pid, stderr: stderrIdentity() };
-    if (options.timeout !== undefined) run.deadline = Date.now() + options.timeout;
     const isOff = readSurroundings().lockedOffBy !== undefined;
-    const { status, signal } = await (isOff ? runUntouched(program, run) : runTraced(program, run, options));
+    const { status, signal } = await (isOff ? runUntouched : runTraced)(program, options);
     return signal ? dieBy(signal) : (status ?? 1);
   },
 };
 
-function runUntouched(program: Program, run: RunContext): Promise<Outcome> {
+function runUntouched(program: Program, { timeout }: RunOptions): Promise<Outcome> {
   // While tracing is off, all that the preload does is make TypeScript run.
   const preload = program.script && isTypeScript(program.script) ? ['--require', PRELOAD] : [];
-  return supervise({ ...program, args: [...preload, ...program.args] }, process.env, run);
+  return supervise({ ...program, args: [...preload, ...program.args] }, { env: process.env, timeout });
 }
 
-async function runTraced(program: Program, run: RunContext, options: RunOptions): Promise<Outcome> {
-  const env = settingsAsVariables(options, run.root);
+async function runTraced(program: Program, options: RunOptions): Promise<Outcome> {
+  const { timeout } = options;
   const folder = openRunFolder();
-  run.folder = folder?.path;
+  const run: RunContext = {
+    root: process.cwd(),
+    folder: folder?.path,
+    stderr: stderrIdentity(),
+    supervisor: process.pid,
+    hasTimeout: timeout !== undefined,
+  };
+  const env = settingsAsVariables(options, run.root);
   env[RUN_VARIABLE] = JSON.stringify(run);
   env.NODE_OPTIONS = withPreload(env.NODE_OPTIONS);
   shareRun(env);
   try {
-    const outcome = await supervise(program, env, run);
-    folder?.relay();
-    if (folder && !outcome.interrupted) {
-      const advice = explainSilence(readMarks(folder.path, 'fact'), settingsIn(env));
-      if (advice) warnOnce(advice);
-    }
+    const outcome = await supervise(program, { env, timeout, folder: run.folder });
+    if (!folder) return outcome;
+    folder.relay();
+    const facts = readMarks(folder.path, 'fact');
+    const settings = settingsIn(env);
+    if (!facts.includes('recorded')) emptyEarlierTraces(settings.output);
+    const advice = outcome.interrupted ? undefined : explainSilence(facts, settings);
+    if (advice) warnOnce(advice);
     return outcome;
   } finally {
     folder?.close();
+  }
+}
+
+/** A file is replaced when it is first opened, so a run that opens none would leave an old trace to pass as its own. */
+function emptyEarlierTraces(outputs: readonly string[]): void {
+  for (const output of outputs.filter((name) => ['jsonl', 'html'].includes(outputKind(name)))) {
+    const path = outputPath(output);
+    if (existsSync(path)) openOutputFile(path, { replace: true }).close();
   }
 }
 

@@ -1,7 +1,6 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { RunContext } from '../../instrument/family/run-context.js';
-import { readMarks } from '../../instrument/family/run-folder.js';
+import { hasMark, leaveMark, readMarks } from '../../instrument/family/run-folder.js';
 import { GRACE } from '../../instrument/hang/protocol.js';
 import { warnOnce } from '../../runtime/warn.js';
 import { CommandError } from '../command.js';
@@ -17,35 +16,46 @@ export interface Outcome {
 
 /** How long the other processes of a run get to show their open calls, once the first has ended. */
 const REPORT_WAIT = 3000;
+const LONGEST_START = 20_000;
 const LONGEST_TIMER = 2 ** 31 - 1;
 
+interface Supervision {
+  env: NodeJS.ProcessEnv;
+  /** In milliseconds. */
+  timeout?: number;
+  folder?: string;
+}
+
 /** Runs the program to its end. */
-export async function supervise(program: Program, env: NodeJS.ProcessEnv, run: RunContext): Promise<Outcome> {
+export async function supervise(program: Program, { env, timeout, folder }: Supervision): Promise<Outcome> {
   const relay = relaySignals(() => child);
   const child = start(program, env);
-  const timers: NodeJS.Timeout[] = [];
+  const ended = new AbortController();
+  const wait = (time: number) => sleep(Math.min(time, LONGEST_TIMER), undefined, { signal: ended.signal });
   let timedOut = false;
-  if (run.deadline !== undefined && run.deadline - Date.now() + 2 * GRACE < LONGEST_TIMER) {
-    const stop = (): void => {
-      timedOut = true;
-      warnOnce('the timeout has passed. Sending SIGTERM.');
-      child.kill('SIGTERM');
-    };
-    const left = Math.max(run.deadline - Date.now(), 1);
-    // A traced process ends itself after GRACE. The second timer is for any other.
-    timers.push(
-      setTimeout(stop, left),
-      setTimeout(() => child.kill('SIGKILL'), left + 2 * GRACE),
-    );
+
+  async function enforce(timeout: number): Promise<void> {
+    // The time that callsight needs to start is not the script's.
+    const isStarting = (): boolean => !!program.script && !!folder && !hasMark(folder, 'fact', 'started');
+    for (const end = Date.now() + LONGEST_START; isStarting() && Date.now() < end; ) await wait(20);
+    await wait(timeout);
+    timedOut = true;
+    warnOnce('the timeout has passed. Sending SIGTERM.');
+    if (folder) leaveMark(folder, 'event', 'timeout');
+    child.kill('SIGTERM');
+    // A traced process ends itself after GRACE. This is for any other.
+    await wait(2 * GRACE);
+    child.kill('SIGKILL');
   }
+
+  // It rejects when the program ends first.
+  if (timeout !== undefined) enforce(timeout).catch(() => {});
   try {
-    const [status, signal] = await ending(child, program);
-    timers.forEach(clearTimeout);
+    const [status, signal] = await ending(child, program).finally(() => ended.abort());
     const interrupted = timedOut || relay.signalled || signal !== null;
-    if (interrupted && run.folder) await awaitReports(run.folder, REPORT_WAIT + (timedOut ? GRACE : 0));
+    if (interrupted && folder) await awaitReports(folder, REPORT_WAIT + (timedOut ? GRACE : 0));
     return { status, signal, interrupted };
   } finally {
-    timers.forEach(clearTimeout);
     relay.stop();
   }
 }

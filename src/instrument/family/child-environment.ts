@@ -44,7 +44,7 @@ export function createAdditions({ values, sources }: Resolved, run: () => RunCon
     if (sources.output !== 'default' && isOurs('CALLSIGHT_OUTPUT')) added.CALLSIGHT_OUTPUT = output;
     const span = livePlace()?.call?.span;
     if (span && isOurs('TRACEPARENT')) added.TRACEPARENT = `00-${span.traceId}-${span.spanId}-01`;
-    added[RUN_VARIABLE] = JSON.stringify(run());
+    if (isOurs(RUN_VARIABLE)) added[RUN_VARIABLE] = JSON.stringify(run());
     added.NODE_OPTIONS = withPreload(env.NODE_OPTIONS);
     return added;
   };

@@ -1,5 +1,6 @@
 // What a run has seen, so that it can say at its end why nothing was traced.
 import type { Settings } from '../../settings/table.js';
+import { leaveMark } from './run-folder.js';
 
 const FACTS = [
   'started',
@@ -13,18 +14,26 @@ const FACTS = [
   'vitest',
 ] as const;
 
-export type Fact = (typeof FACTS)[number];
+type Fact = (typeof FACTS)[number];
 
-/** One flag for each fact, in memory that the thread of Node's loader hooks shares. */
-export type Facts = Uint8Array;
-
-export const createFacts = (): Facts => new Uint8Array(new SharedArrayBuffer(FACTS.length));
-
-export function note(facts: Facts, fact: Fact): void {
-  facts[FACTS.indexOf(fact)] = 1;
+export interface Facts {
+  /** One for each fact, in memory that the thread of Node's loader hooks shares. */
+  flags: Uint8Array;
+  /** The folder of a run that began elsewhere. */
+  folder: string | undefined;
 }
 
-export const listFacts = (facts: Facts): Fact[] => FACTS.filter((_fact, index) => facts[index]);
+export function createFacts(folder?: string): Facts {
+  return { flags: new Uint8Array(new SharedArrayBuffer(FACTS.length)), folder };
+}
+
+/** The run is told at once, because a process that is killed or a worker that is terminated gets no later chance. */
+export function note({ flags, folder }: Facts, fact: Fact): void {
+  const isNew = Atomics.exchange(flags, FACTS.indexOf(fact), 1) === 0;
+  if (isNew && folder) leaveMark(folder, 'fact', fact);
+}
+
+export const listFacts = ({ flags }: Facts): Fact[] => FACTS.filter((_fact, index) => flags[index]);
 
 /** What to tell the user at the end of a run, if anything. */
 export function explainSilence(facts: readonly string[], settings: Settings): string | undefined {

@@ -13,8 +13,8 @@ export interface RunContext {
   stderr?: string;
   /** The `callsight run` process. Without one, hangs are not watched for. */
   supervisor?: number;
-  /** When `--timeout` ends the run, in milliseconds since 1970. */
-  deadline?: number;
+  /** `--timeout` was given. A mark in the folder says when it has passed. */
+  hasTimeout?: boolean;
 }
 
 export function inheritedRun(): RunContext | undefined {

@@ -1,12 +1,12 @@
 // The processes of a run leave files in its folder: text for the run's stderr, facts, and signs of life.
-import { mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { now } from '../../runtime/clock.js';
 import { writeStderr } from '../../runtime/write.js';
 
-type Kind = 'text' | 'fact' | 'watching' | 'warned';
+type Kind = 'text' | 'fact' | 'watching' | 'warned' | 'event';
 
 const RELAY_INTERVAL = 50;
 
@@ -21,6 +21,10 @@ export function leaveMark(folder: string, kind: Kind, name: string | number): bo
   } catch {
     return false;
   }
+}
+
+export function hasMark(folder: string, kind: Kind, name: string): boolean {
+  return existsSync(join(folder, `${kind}.${name}`));
 }
 
 export function removeMark(folder: string, kind: Kind, name: string | number): void {

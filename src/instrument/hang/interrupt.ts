@@ -3,14 +3,15 @@ import { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RESPONDER, type Request } from './protocol.js';
 
-const POLITE_TRIES = 500;
+/** How long to keep trying for a moment at which callsight itself is not at work. */
+const POLITE_WAIT = 1000;
 const LONGEST_WORKER_WAIT = 10_000;
 
 type Evaluate = (expression: string) => Promise<{ result?: { value?: unknown } } | undefined>;
 
 async function ask(evaluate: Evaluate, request: Request): Promise<void> {
-  for (let tries = 0; ; tries++) {
-    const argument = JSON.stringify({ ...request, insist: tries >= POLITE_TRIES });
+  for (const start = performance.now(); ; ) {
+    const argument = JSON.stringify({ ...request, insist: performance.now() - start > POLITE_WAIT });
     const answer = await evaluate(`globalThis[Symbol.for('${RESPONDER}')]?.(${argument})`);
     if (answer?.result?.value !== false) return;
   }

@@ -43,8 +43,7 @@ export interface Watch {
   waitUntilReady(): void;
 }
 
-/** `beforeDeath` stands in for the `exit` event, which a process that dies by a signal does not get. */
-export function watchForHangs(run: RunContext, beforeDeath: () => void): Watch {
+export function watchForHangs(run: RunContext): Watch {
   const cells = new Int32Array(new SharedArrayBuffer(4 * Object.keys(CELL).length));
   const watchdog = new Worker(join(__dirname, 'watchdog.js'), {
     name: 'callsight watchdog',
@@ -61,11 +60,8 @@ export function watchForHangs(run: RunContext, beforeDeath: () => void): Watch {
   const finish = (cause: string): never => {
     Atomics.store(cells, CELL.progress, PROGRESS.started);
     report({ cause, final: true, ticket: 0 });
-    guarded('end the run', () => {
-      beforeDeath();
-      // Node's own handlers of these signals leave the terminal as they found it.
-      if (isatty(0) && process.stdin.isRaw) process.stdin.setRawMode(false);
-    });
+    // Node's own handlers of these signals leave the terminal as they found it.
+    guarded('restore the terminal', () => isatty(0) && process.stdin.isRaw && process.stdin.setRawMode(false));
     Atomics.store(cells, CELL.progress, PROGRESS.finished);
     for (;;) Atomics.wait(cells, CELL.progress, PROGRESS.finished);
   };

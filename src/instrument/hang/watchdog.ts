@@ -1,12 +1,11 @@
 // Runs in a thread of its own. It catches SIGINT and SIGTERM, has the open calls shown, and then lets the
 // signal do what it would have done.
-import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { lazy } from '../../runtime/shared.js';
 import { warnOnce } from '../../runtime/warn.js';
-import { leaveMark, removeMark } from '../family/run-folder.js';
+import { hasMark, leaveMark, removeMark } from '../family/run-folder.js';
 import type * as Interrupt from './interrupt.js';
 import { CELL, GRACE, PROGRESS, WATCHED } from './protocol.js';
 import type { Ending, Request, ToWatchdog, WatchdogData, Watched } from './protocol.js';
@@ -14,7 +13,7 @@ import type { Ending, Request, ToWatchdog, WatchdogData, Watched } from './proto
 /** A main thread that has not answered a message by then is busy. */
 const MESSAGE_WAIT = 200;
 /** A main thread that has not answered an interrupt by then is blocked outside JavaScript. */
-const INTERRUPT_WAIT = 3000;
+const INTERRUPT_WAIT = 2500;
 /** Time for the SIGTERM of `--timeout` to come down from the first process, as it does through npm. */
 const FORWARDING_WAIT = 500;
 const TICK = 100;
@@ -24,6 +23,9 @@ const interrupt = lazy(() => require('./interrupt.js') as typeof Interrupt);
 const received = new Set<Watched>();
 let tickets = 0;
 let isEnding = false;
+let lastSignal = 0;
+
+const hasTimedOut = (): boolean => run.folder !== undefined && hasMark(run.folder, 'event', 'timeout');
 
 async function until(isDone: () => boolean, longest = Infinity): Promise<boolean> {
   for (const start = performance.now(); !isDone(); await sleep(2)) {
@@ -90,25 +92,19 @@ function onSignal(signal: Watched): void {
   lastSignal = performance.now();
   received.add(signal);
   if (Atomics.load(cells, CELL[signal]) === 0) return void end(signal);
-  const isAwaitedLonger = run.deadline !== undefined && Date.now() >= run.deadline;
   void show(signal)
     .catch(() => warnOnce('could not show the open calls, because the inspector is not available.'))
-    .then(() => isAwaitedLonger || stopBeingAwaited());
+    .then(() => hasTimedOut() || stopBeingAwaited());
 }
-let lastSignal = 0;
 
 /** `--timeout` has to reach processes that their parent does not pass signals on to. */
-async function enforce(deadline: number): Promise<void> {
-  const startedInTime = Date.now() < deadline;
-  const reach = async (time: number): Promise<void> => {
-    // A timer holds no more than 24 days.
-    while (Date.now() < time) await sleep(Math.min(time - Date.now(), 3_600_000));
-  };
-  await reach(deadline + FORWARDING_WAIT);
-  // A process that the run left behind on purpose is none of its business.
-  if (run.folder && !existsSync(run.folder)) return;
+async function enforceTimeout(): Promise<void> {
+  // A process that starts later is part of the program's clean-up.
+  const startedInTime = !hasTimedOut();
+  while (!hasTimedOut()) await sleep(TICK);
+  await sleep(FORWARDING_WAIT);
   if (startedInTime && !received.has('SIGTERM')) process.kill(process.pid, 'SIGTERM');
-  await reach(deadline + GRACE);
+  await sleep(GRACE - FORWARDING_WAIT);
   await end('SIGKILL', 'the timeout');
 }
 
@@ -131,7 +127,7 @@ try {
     else setImmediate(() => Atomics.sub(cells, CELL[message.stoppedListening], 1));
   });
   if (run.folder) leaveMark(run.folder, 'watching', process.pid);
-  if (run.deadline !== undefined) void enforce(run.deadline);
+  if (run.hasTimeout) void enforceTimeout();
   followSupervisor();
   Atomics.store(cells, CELL.ready, 1);
 } catch {

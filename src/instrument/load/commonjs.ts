@@ -42,13 +42,14 @@ export function hookCommonJs(preparer: Preparer, hooksFollowRequire: boolean): v
 
   const resolve = internals._resolveFilename;
   internals._resolveFilename = function _resolveFilename(request, parent, ...rest) {
+    let found: string | undefined;
     try {
       return resolve.call(this, request, parent, ...rest);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException | undefined)?.code !== 'MODULE_NOT_FOUND') throw error;
-      const found = resolveAsTypeScript(request, parent?.filename ?? join(process.cwd(), 'main'));
-      if (!found) throw error;
-      return resolve.call(this, found, parent, ...rest);
+      if ((error as NodeJS.ErrnoException | undefined)?.code === 'MODULE_NOT_FOUND')
+        found = resolveAsTypeScript(request, parent?.filename ?? join(process.cwd(), 'main'));
     }
+    // Failing a second time, and not throwing again from here, leaves the report of the error as Node's own.
+    return resolve.call(this, found ?? request, parent, ...rest);
   };
 }

@@ -8,7 +8,12 @@ const COMMONJS_NAMES = ['exports', 'require', 'module', '__filename', '__dirname
 
 export const isTypeScript = (file: string): boolean => /\.([cm]?ts|tsx)$/.test(file);
 
-const packageTypes = new Map<string, Format | undefined>();
+interface Manifest {
+  name?: unknown;
+  type?: unknown;
+}
+
+const manifests = new Map<string, Manifest | undefined>();
 
 /** What the extension or the nearest package.json says. Undefined where only the syntax can tell. */
 export function declaredFormat(file: string): Format | undefined {
@@ -17,17 +22,21 @@ export function declaredFormat(file: string): Format | undefined {
 }
 
 function packageType(folder: string): Format | undefined {
-  if (!packageTypes.has(folder)) packageTypes.set(folder, readPackageType(folder));
-  return packageTypes.get(folder);
+  const manifest = manifestIn(folder);
+  if (!manifest) return dirname(folder) === folder ? undefined : packageType(dirname(folder));
+  return manifest.type === 'module' || manifest.type === 'commonjs' ? manifest.type : undefined;
 }
 
-function readPackageType(folder: string): Format | undefined {
-  try {
-    const { type } = JSON.parse(readText(join(folder, 'package.json'))) as { type?: unknown };
-    return type === 'module' || type === 'commonjs' ? type : undefined;
-  } catch {
-    return dirname(folder) === folder ? undefined : packageType(dirname(folder));
+/** The folder's own package.json. */
+export function manifestIn(folder: string): Manifest | undefined {
+  if (!manifests.has(folder)) {
+    try {
+      manifests.set(folder, JSON.parse(readText(join(folder, 'package.json'))) as Manifest);
+    } catch {
+      manifests.set(folder, undefined);
+    }
   }
+  return manifests.get(folder);
 }
 
 export const withoutByteOrderMark = (text: string): string => text.replace(/^\uFEFF/, '');

@@ -20,7 +20,6 @@ export interface Plan {
   selection?: Selection;
   vars: readonly string[];
   facts: Facts;
-  runFolder?: string;
   hooksFollowRequire: boolean;
 }
 
@@ -113,8 +112,8 @@ export class Preparer {
   }
 
   private warn(file: string, problem: string): void {
-    const { runFolder } = this.plan;
-    if (runFolder && !leaveMark(runFolder, 'warned', digest(file))) return;
+    const { folder } = this.plan.facts;
+    if (folder && !leaveMark(folder, 'warned', digest(file))) return;
     warnOnce(`${file} runs untraced, because it could not be rewritten (${problem}).`, `rewrite: ${file}`);
   }
 }

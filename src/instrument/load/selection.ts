@@ -1,7 +1,8 @@
 // Which files are rewritten.
-import { dirname, isAbsolute, relative, sep } from 'node:path';
+import { isAbsolute, relative, sep } from 'node:path';
 import type Picomatch from 'picomatch';
 import { lazy } from '../../runtime/shared.js';
+import { manifestIn } from './format.js';
 
 export interface Selection {
   /** The folders that relative patterns start from. The first is where the run began. */
@@ -15,7 +16,6 @@ export type Verdict = 'selected' | 'filtered' | 'dependency';
 const picomatch = lazy(() => require('picomatch') as typeof Picomatch);
 const slashed = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
 
-const OWN_CODE = `${dirname(dirname(__dirname))}${sep}`;
 const INSTALLED = /(^|\/)(node_modules|\.yarn)\//;
 const PACKAGE_MANAGER =
   /\/(node_modules|nodejs)\/(npm|pnpm|yarn|corepack)\/|\/node\/corepack\/|\/\.yarn\/releases\/|\/\.pnp\.[\w.]+$|\/bin\/(npm|npx|pnpm|yarn)(-cli)?(\.c?js)?$/;
@@ -27,8 +27,10 @@ export function isPackageManager(file: string): boolean {
   return PACKAGE_MANAGER.test(slashed(file));
 }
 
-export function isOwnCode(file: string): boolean {
-  return file.startsWith(OWN_CODE) || OWN_PACKAGES.test(slashed(file));
+/** Any copy of callsight, a linked checkout too. */
+function isOwnCode(file: string): boolean {
+  const packageFolder = /^(.*)\/dist\//.exec(slashed(file))?.[1];
+  return OWN_PACKAGES.test(slashed(file)) || (!!packageFolder && manifestIn(packageFolder)?.name === 'callsight');
 }
 
 /** A pattern that names `node_modules` adds to the project's files. Any other pattern narrows them. */
