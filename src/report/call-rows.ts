@@ -147,6 +147,6 @@ function asError(value: Value | undefined): ErrorParts | undefined {
   return {
     title: errorTitle(tag.class, tag.message),
     fields: fields ?? {},
-    more: (tag as { more?: number }).more ?? 0,
+    more: tag.more ?? 0,
   };
 }

@@ -82,9 +82,7 @@ function taggedShape(tag: Tagged, depth: number): Shape | undefined {
     case 'error': {
       const title = `[${errorTitle(word(tag.class), word(tag.message))}]`;
       const fields = fieldsOf(tag.fields, depth);
-      return fields.length > 0
-        ? group(title, '{}', fields, amount((tag as { more?: number }).more))
-        : { text: title, ending: ']' };
+      return fields.length > 0 ? group(title, '{}', fields, amount(tag.more)) : { text: title, ending: ']' };
     }
     case 'opaque':
       return { text: `[${sized(tag)}]`, ending: ']' };
