@@ -6,6 +6,7 @@ import { renderText } from '../report/text-tree.js';
 import { collector } from '../runtime/collector.js';
 import { runAt } from '../runtime/place.js';
 import { closeSession, openSession } from '../runtime/session.js';
+import { workingFolder } from '../runtime/working-folder.js';
 
 export interface Captured<T> {
   result: T;
@@ -30,7 +31,7 @@ export async function capture<T>(fn: () => T): Promise<Captured<Awaited<T>>> {
       result,
       calls: trace.calls,
       ...raw,
-      text: renderText(trace, { timings: false, cwd: process.cwd() }),
+      text: renderText(trace, { timings: false, cwd: workingFolder() }),
     };
   } finally {
     closeSession(session);

@@ -10,6 +10,7 @@ import { renderHtml } from '../report/html-tree.js';
 import { renderText } from '../report/text-tree.js';
 import { parts } from '../runtime/parts.js';
 import { lazy } from '../runtime/shared.js';
+import { workingFolder } from '../runtime/working-folder.js';
 import { outputKind, outputPath } from '../settings/output-path.js';
 import type * as Page from '../viewer/page.js';
 import type { ReadOptions, TraceOptions } from './options.js';
@@ -23,7 +24,7 @@ function records(): Records {
 export function rBufRead(options: boolean | ReadOptions = {}): string {
   const { format = 'text', timings = true } =
     typeof options === 'object' ? (options ?? {}) : { format: options ? 'html' : 'text' };
-  const layout = { timings, cwd: process.cwd() };
+  const layout = { timings, cwd: workingFolder() };
   if (format === 'text') return renderText(assemble(records()), layout);
   if (format === 'html') return renderHtml(assemble(records()), layout);
   throw new TypeError(`rBufRead(): format is ${String(format)}: expected text, html, comment or console`);

@@ -2,6 +2,7 @@ import type { ExportResult } from '@opentelemetry/core';
 import type { ReadableSpan, SpanExporter } from '@opentelemetry/sdk-trace';
 import { assemble } from '../report/assemble.js';
 import { renderText } from '../report/text-tree.js';
+import { workingFolder } from '../runtime/working-folder.js';
 import { parseSetting } from '../settings/resolve.js';
 import { TABLE } from '../settings/table.js';
 import { toSpanRecord } from './records.js';
@@ -39,7 +40,7 @@ export class MemoryExporter implements SpanExporter {
   /** The spans as a call tree. */
   read({ timings = true }: { timings?: boolean } = {}): string {
     const records = { spans: this.getFinishedSpans().map(toSpanRecord), logs: [], dropped: this.dropped };
-    return renderText(assemble(records), { timings, cwd: process.cwd() });
+    return renderText(assemble(records), { timings, cwd: workingFolder() });
   }
 
   reset(): void {

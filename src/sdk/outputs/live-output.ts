@@ -5,6 +5,7 @@ import { ATTR } from '../../model/wire.js';
 import { isOwnNote } from '../../report/entries.js';
 import { now } from '../../runtime/clock.js';
 import { reportFault } from '../../runtime/warn.js';
+import { workingFolder } from '../../runtime/working-folder.js';
 import { toEventRecord, toLogRecord } from '../records.js';
 import { runLater } from './background-timer.js';
 import { isEntry, LiveCall, type LiveTree, type Step } from './live-call.js';
@@ -30,7 +31,7 @@ export class LiveOutput implements Output {
   private isTimerSet = false;
 
   constructor(private readonly destination: Destination) {
-    this.printer = new LivePrinter(destination, workingDirectory(), {
+    this.printer = new LivePrinter(destination, workingFolder(), {
       written: (call) => this.calls.delete(call.id),
       setAside: (call) => this.hold(call, { kind: 'call', call }),
     });
@@ -148,12 +149,3 @@ export class LiveOutput implements Output {
 }
 
 const isDue = (tree: LiveTree, time: number): boolean => time - tree.seenAt >= HOLD_MICROSECONDS;
-
-function workingDirectory(): string | undefined {
-  try {
-    return process.cwd();
-  } catch {
-    // The directory has been removed, so paths are shown whole.
-    return undefined;
-  }
-}
