@@ -21,3 +21,10 @@ test('markdown-it on the CommonMark specification', async () => {
   assert.match(stdout, /^\d{6} characters of HTML/);
   assert.match(stderr, /markdown\.render\(src='---.*markdown\.parse\(.*core\.block\(\).*core\.inline\(\)/s);
 });
+
+test('npm start finds the bug, and shows the shop', async () => {
+  const { status, stdout, stderr } = await start(process.execPath, ['examples/start.mjs'], { cwd: root }).done;
+  assert.equal(status, 0, stderr);
+  assert.match(stdout, /First free hour: 11:00.*Order 7: declined/s);
+  assert.match(stderr, /busyUntil = 13 +:16.*busyUntil = 11 +:16.*checkout\(cart=/s);
+});
