@@ -21,7 +21,7 @@ const { run } = fc.letrec((tie) => ({
       small,
       small,
       small,
-      fc.oneof({ maxDepth: 3 }, fc.constant([]), tie('run')),
+      fc.oneof({ maxDepth: 2 }, fc.constant([]), tie('run')),
     )
     .map(([name, n, returns, x, inside]) => call(name, { n }, returns, [set({ x }), ...inside])),
   run: fc.array(

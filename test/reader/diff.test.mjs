@@ -41,6 +41,20 @@ describe('the diff command', { concurrency: 3 }, () => {
     assert.deepEqual([status, stdout], [0, 'No differences in 7 calls.\n']);
   });
 
+  test('a program that only moved is the same, with its error-stack entries and its crash', async () => {
+    const source = `const { ErrorStack, traced } = require('callsight');
+      traced(function main() {
+        new ErrorStack('shop').push(1, 'error', { sku: 7 }, 'no %sku%');
+        throw new Error('crash', { cause: new Error('why') });
+      })();`;
+    const app = project({ 'a.cjs': source, 'lib/b.cjs': `\n\n${source}` });
+    const record = (script, CALLSIGHT_OUTPUT) =>
+      app.node([script], { env: { CALLSIGHT: '1', CALLSIGHT_OUTPUT } });
+    await Promise.all([record('a.cjs', 'a.jsonl'), record('lib/b.cjs', 'b.jsonl')]);
+    assert.match(app.read('a.jsonl'), /no 7/);
+    assert.equal((await app.callsight(['diff', 'a.jsonl', 'b.jsonl'])).stdout, 'No differences in 1 call.\n');
+  });
+
   test('takes --ignore more than once, and as a list', async () => {
     const files = [1, 2].map((n) => saveRun([call('f', { a: n, b: n, c: n })], n));
     assert.equal((await folder.callsight(['diff', ...files, '--ignore', 'a, b', '--ignore', 'c'])).status, 0);
@@ -78,6 +92,15 @@ test('first means first in time: a cause comes before the result of its caller',
 test('first means first in time among concurrent calls', async () => {
   const run = (n) => main(together(call('early', {}, n), call('late', { n })));
   await assertLead(run(1), run(2), 'argument n of late', [1, 2]);
+});
+
+test("a server span's status comes after its cause, and its client's port does not count", async () => {
+  const run = (status) => {
+    const attributes = { 'http.response.status_code': status, 'network.peer.port': 50_000 + status };
+    return [call('GET', {}, undefined, [call('find', {}, status === 200)], { attributes })];
+  };
+  const text = await assertLead(run(200), run(404), 'result of find', [true, false]);
+  assert.match(text, /Values that differ \(2\).*attribute http\.response\.status_code of GET: 200 ≠ 404/s);
 });
 
 const tag = ($callsight, rest) => ({ $callsight, ...rest });

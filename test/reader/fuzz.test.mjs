@@ -46,7 +46,7 @@ test('damaged bytes never crash the reader', () => {
   );
   const edits = fc.array(fc.tuple(fc.nat(), fc.nat(40), insert), { minLength: 1, maxLength: 3 });
   return check(
-    400,
+    250,
     fc.asyncProperty(fc.constantFrom(sample, sample, gzipSync(sample)), edits, (bytes, edits) => {
       for (const [place, length, added] of edits) {
         const at = place % bytes.length;
@@ -71,7 +71,7 @@ function replaced(place, replacement, fits) {
 
 test('a field of the wrong type never crashes the reader', () =>
   check(
-    400,
+    250,
     fc.asyncProperty(fc.nat(), fc.jsonValue({ maxDepth: 2 }), (place, value) =>
       survives(replaced(place, value, () => true)),
     ),

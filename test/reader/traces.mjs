@@ -23,7 +23,7 @@ function anyValue(value) {
 const prefixed = (prefix, values) =>
   Object.fromEntries(Object.entries(values).map(([name, value]) => [prefix + name, value]));
 
-/** `inside` holds calls, `set(…)` and `together(…)`. `more` may have `throws`, `unfinished`, `file` and `line`. */
+/** `inside` holds calls, `set(…)` and `together(…)`. `more` may have `throws`, `unfinished`, `attributes`, `file` and `line`. */
 export const call = (name, args = {}, returns = undefined, inside = [], more = {}) => ({
   name,
   args,
@@ -44,7 +44,7 @@ export function spansOf(items, seed = 1) {
     `${seed.toString(16)}a${(++ids).toString(16).padStart(8, '0')}`.padStart(digits, 'b');
 
   function begin(
-    { name, args, returns, inside, throws, unfinished, file = '/app/shop.js', line = 3 },
+    { name, args, returns, inside, throws, unfinished, attributes, file = '/app/shop.js', line = 3 },
     parent,
   ) {
     const span = {
@@ -61,6 +61,7 @@ export function spansOf(items, seed = 1) {
         ...prefixed('callsight.arg.', args),
         'callsight.return': returns,
         'callsight.unfinished': unfinished,
+        ...attributes,
       }),
       events: [],
       status: throws ? { code: 2, message: throws } : {},

@@ -67,7 +67,13 @@ export function compareTraces(a: Trace, b: Trace, options: CompareOptions = {}):
 }
 
 const AT_END: readonly Fact['role'][] = ['result', 'error', 'outcome'];
-export const isAtEnd = (fact: Fact | undefined): boolean => fact !== undefined && AT_END.includes(fact.role);
+/** An attribute has no time, but one with such a name tells how its span ended. */
+const ENDING_ATTRIBUTE = /response|status|^error\./;
+
+export function isAtEnd(fact: Fact | undefined): boolean {
+  if (fact?.role === 'attribute') return ENDING_ATTRIBUTE.test(fact.name);
+  return fact !== undefined && AT_END.includes(fact.role);
+}
 
 function sighting(node: Node, fact?: Fact): Sighting {
   const time = fact?.entry?.time ?? (isAtEnd(fact) ? endOf(node.call!) : node.call!.time);

@@ -82,8 +82,9 @@ export function inputsOf(node: Node, ignores: Ignores): Fact[] {
   return heeded(facts, node, ignores);
 }
 
-/** Attributes that hold a stack or a place in the source, and those that Jaeger adds. */
-const VARIES = /^(code\.(column|lineno|filepath|stacktrace)|exception\.stacktrace|@jaeger@)/;
+/** Attributes that hold a stack, a place in the source or a port picked by chance, and those that Jaeger adds. */
+const VARIES =
+  /^(code\.(column|lineno|filepath)|(code|exception)\.stacktrace|(client|net(work)?\.(peer|local))\.port|@jaeger@)/;
 
 /** What was recorded between a call's start and its end. Each name's facts are in order. */
 export function entriesOf(node: Node, ignores: Ignores): Fact[] {
@@ -97,7 +98,9 @@ export function entriesOf(node: Node, ignores: Ignores): Fact[] {
 }
 
 function noteValue({ kind, text, level = '', source = '', details = {} }: Note): Value {
-  const own = Object.entries(details).filter(([name]) => !VARIES.test(name));
+  // The context of an error-stack entry is its file, line and function.
+  const isPlace = (name: string) => VARIES.test(name) || (kind === 'error' && name === 'context');
+  const own = Object.entries(details).filter(([name]) => !isPlace(name));
   return { text, kind, level, source, details: Object.fromEntries(own) };
 }
 

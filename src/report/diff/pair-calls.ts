@@ -25,28 +25,33 @@ export function pairCalls(a: Calls, b: Calls, ignores: Ignores): Pairing {
 
 class Pairer {
   private readonly partners = new Map<Node, Node>();
+  private readonly positionsInB: Map<Node | undefined, number>;
 
   constructor(
     private readonly all: Sides,
     private readonly ignores: Ignores,
-  ) {}
+  ) {
+    this.positionsInB = new Map(all[1].map((node, at) => [node, at]));
+  }
 
   pair(): Pairing {
     const { all } = this;
+    // The same call in both runs: anywhere if it was concurrent or has no like, and else by its place.
     this.inOrder(where(all, isConcurrent), (node) => node.whole);
     const key = identity(this.free(all));
     this.whereUnique(this.free(all), key);
     for (const gap of this.gaps()) this.alongEdits(gap, key);
+    // The same arguments, with something else inside.
     for (const gap of this.gaps()) this.inOrder(gap, (node) => node.head);
     this.inOrder(where(this.free(all), isConcurrent), (node) => node.head);
+    // Other arguments in the same place, and then the same arguments in another place.
     for (const gap of this.gaps()) this.byName(where(gap, (node) => !node.concurrent));
     this.inOrder(this.free(all), (node) => node.whole);
     this.inOrder(this.free(all), (node) => node.head);
-    // Where calls have no fixed places, what is left may belong together wherever it stands.
-    const [a, b] = this.free(all);
+    // Where a function's calls have no fixed places, those that are left may belong together.
     const loose = new Set([...all[0], ...all[1]].filter(isConcurrent).map(({ name }) => name));
     for (const [node] of this.moved()) loose.add(node.name);
-    this.byName(where([a, b], ({ name }) => loose.has(name)));
+    this.byName(where(this.free(all), ({ name }) => loose.has(name)));
     for (const gap of this.gaps()) this.byName(gap);
 
     const [onlyA, onlyB] = this.free(all);
@@ -66,13 +71,10 @@ class Pairer {
     return [this.all[0][inA]!, this.all[1][inB]!];
   }
 
-  private positionsInB: Map<Node | undefined, number> | undefined;
-
   private matches(): Match[] {
-    const positions = (this.positionsInB ??= new Map(this.all[1].map((node, at) => [node, at])));
     const matches: Match[] = [];
     this.all[0].forEach((node, at) => {
-      const other = positions.get(this.partners.get(node));
+      const other = this.positionsInB.get(this.partners.get(node));
       if (other !== undefined) matches.push([at, other]);
     });
     return matches;
