@@ -2,17 +2,10 @@ import type { Note } from '../model/call.js';
 import { entryRows } from '../report/entry-rows.js';
 import { layOut } from '../report/layout.js';
 import { painter } from '../report/text-tree.js';
+import { workingFolder } from '../runtime/working-folder.js';
 
 /** One inert line, with its break, as a text file among the outputs has it: time, source, text and position. */
 export function logLine(note: Note): string {
   const [row] = entryRows(note, 0, undefined, { cwd: workingFolder() });
   return `${new Date(note.time).toISOString()} ${layOut(row!, painter(false))}\n`;
-}
-
-function workingFolder(): string | undefined {
-  try {
-    return process.cwd();
-  } catch {
-    return undefined;
-  }
 }

@@ -29,7 +29,7 @@ async function compare(body, { flags = [], intercept = 'all' } = {}) {
 }
 
 describe('promise 1: rejections', { concurrency: 2 }, () => {
-  const reject = `enable(); Promise.reject(new RangeError('lost')); Promise.reject(new Error('kept')).catch(() => {});`;
+  const reject = `Promise.reject(new RangeError('lost')); Promise.reject(new Error('kept')).catch(() => {});`;
   const statuses = { throw: 1, strict: 1, warn: 0, none: 0, 'warn-with-error-code': 1 };
   for (const [mode, status] of Object.entries(statuses)) {
     test(`--unhandled-rejections=${mode} does as it would, and one note says so`, async () => {
@@ -74,12 +74,12 @@ describe('promise 1: exceptions', { concurrency: 2 }, () => {
   });
 
   test('a throw at the top of a module is an exception, not a rejection', async () => {
-    const { notes } = await compare(`enable(); throw new Error('early');`, { intercept: 'exceptions' });
+    const { notes } = await compare(`throw new Error('early');`, { intercept: 'exceptions' });
     assert.deepEqual(notes, ['top: uncaught exception: Error: early']);
   });
 
   test("the program's own handler decides, and a getter of the error does not run again", async () => {
-    const { status, stdout } = await compare(`enable();
+    const { status, stdout } = await compare(`
       let reads = 0;
       process.on('uncaughtException', () => { process.stdout.write('reads: ' + reads); process.exitCode = 9; });
       setTimeout(() => { throw { get message() { return String(reads++); } }; });`);
@@ -119,7 +119,7 @@ describe('promise 1: warnings and deprecations', { concurrency: 2 }, () => {
   }
 
   test('--trace-warnings and console.trace print the same stacks', async () => {
-    const body = `enable(); process.emitWarning('slow'); console.trace('here');`;
+    const body = `process.emitWarning('slow'); console.trace('here');`;
     const { stderr, trace } = await compare(body, { flags: ['--trace-warnings'] });
     assert.match(stderr, /slow\n +at .*main\.mjs:5/);
     assert.equal(trace.notes[0].line, 5);
@@ -152,7 +152,7 @@ describe('promise 1: console', { concurrency: 2 }, () => {
   });
 
   test("the program's code runs once, and may log itself", async () => {
-    const { stdout } = await compare(`enable();
+    const { stdout } = await compare(`
       let runs = 0;
       const value = { toString: () => 's' + ++runs, toJSON: () => ++runs, [inspect.custom]() { console.log('inner'); return 'i' + ++runs; } };
       console.log('%s %j', value, value, value); console.log(runs, console.log.name);`);
