@@ -43,7 +43,12 @@ export function resolveEndpoint(
     complain(`${given?.name} is not a URL such as http://localhost:4318, so nothing is sent there.`);
     return undefined;
   }
-  const backend = url.protocol === 'unix:' ? `unix://${url.pathname}` : isBare ? url.host : url.origin;
+  const backend =
+    url.protocol === 'unix:'
+      ? `unix://${url.pathname}`
+      : isBare
+        ? text.replace(/^.*@|[/?#].*/g, '')
+        : url.origin;
   if (protocol === 'grpc') return { signal, protocol, url: backend, shown: backend, backend, isSpecific };
   if (!isSpecific) url.pathname = `${url.pathname.replace(/\/$/, '')}/v1/${signal}`;
   return { signal, protocol, url: url.href, shown: backend + url.pathname, backend, isSpecific };

@@ -1,0 +1,150 @@
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { describe, it } from 'node:test';
+import { startOtlpServer } from '../support/otlp-server.mjs';
+import { app, backendFor, labels, otlpEnv, warnings } from './support.mjs';
+
+const THREE = `step(1); step(2); step(3); rBufRecord('done'); process.exitCode = 6;`;
+const PATIENT = { CALLSIGHT_EXPORT_WAIT: '60s' };
+const never = () => new Promise(() => {});
+
+const run = (source, backend, env) => app(source).node(['main.cjs'], { env: otlpEnv(backend, env) });
+
+/** A port that was ours a moment ago, and now refuses connections. */
+async function closedBackend(options) {
+  const backend = await startOtlpServer(options);
+  await backend.close();
+  return backend;
+}
+
+describe(
+  'promise 3: a failing backend gives one warning, the exact loss, and the same exit status',
+  { concurrency: 2 },
+  () => {
+    const answering = (reply, options) => (t) => backendFor(t, { answer: () => reply, ...options });
+    const failures = {
+      'a refused connection': [() => closedBackend(), /refused/],
+      'a refused gRPC connection': [() => closedBackend({ grpc: true }), /refused/],
+      404: [answering({ status: 404 }), /404.*base URL/, '3 spans'],
+      401: [answering({ status: 401, body: 'bad key hunter2secret' }), /401.*HEADERS/],
+      500: [answering({ status: 500 }), /500/],
+      'a steady 503': [answering({ status: 503 }), /503/],
+      'a web page': [answering({ status: 200, body: '<!doctype html><title>UI</title>' }), /web page/],
+      'no answer': [(t) => backendFor(t, { answer: never }), /timeout/],
+      'gRPC UNAUTHENTICATED': [answering({ status: 16 }, { grpc: true }), /not authorized/],
+      'HTTP to the gRPC port': [
+        answering({}, { grpc: true }),
+        /gRPC port/,
+        undefined,
+        { protocol: 'http/json' },
+      ],
+      'gRPC to the HTTP port': [answering({}), /HTTP port/, undefined, { protocol: 'grpc' }],
+      'TLS to a plain port': [answering({}), /does not speak TLS/, undefined, { scheme: 'https' }],
+    };
+    for (const [name, [start, cause, loss = '3 spans and 1 log record', asked = {}]] of Object.entries(
+      failures,
+    )) {
+      it(name, async (t) => {
+        const backend = await start(t);
+        const origin = `${asked.scheme ?? 'http'}://127.0.0.1:${backend.port}`;
+        const { status, stderr } = await run(THREE, backend, {
+          CALLSIGHT_EXPORT_WAIT: name === 'no answer' ? '200ms' : '3s',
+          OTEL_EXPORTER_OTLP_ENDPOINT: `${origin.replace('//', '//ann:hunter2secret@')}/?key=hunter2secret`,
+          OTEL_EXPORTER_OTLP_HEADERS: 'x-api-key=hunter2secret',
+          ...(asked.protocol && { OTEL_EXPORTER_OTLP_PROTOCOL: asked.protocol }),
+        });
+        const [warning, count, ...others] = stderr.trimEnd().split('\n');
+        assert.ok(warning.includes(origin), warning);
+        assert.match(warning, cause);
+        assert.equal(count, `callsight: ${loss} not delivered over OTLP.`);
+        assert.deepEqual([status, others], [6, []]);
+        assert.doesNotMatch(stderr, /hunter2|ann:/);
+      });
+    }
+
+    it('a request that times out', async (t) => {
+      const backend = await backendFor(t, { answer: never });
+      const { stderr } = await run('step(1);', backend, { ...PATIENT, OTEL_EXPORTER_OTLP_TIMEOUT: '100' });
+      assert.match(stderr, /timed out.*\n.* 1 span not delivered/);
+    });
+
+    for (const protocol of ['http/json', 'http/protobuf', 'grpc']) {
+      it(`a partial success over ${protocol}`, async (t) => {
+        const backend = await backendFor(t, { grpc: protocol === 'grpc', answer: () => ({ rejected: 1 }) });
+        const { stderr } = await run(THREE, backend, { ...PATIENT, OTEL_EXPORTER_OTLP_PROTOCOL: protocol });
+        const [warning, count] = warnings(stderr);
+        assert.match(warning, /partial success/);
+        assert.match(count, new RegExp(`: ${3 - backend.spans.length} spans? and 1 log record not`));
+      });
+    }
+
+    it('a burst that overflows the queue', async (t) => {
+      const backend = await backendFor(t, { answer: never });
+      const source = `for (let n = 0; n < 20_000; n++) step('x'.repeat(1500)); say('end');`;
+      const { stdout, stderr } = await run(source, backend, { CALLSIGHT_EXPORT_WAIT: '200ms' });
+      assert.equal(stdout, 'end\n');
+      assert.deepEqual(warnings(stderr).slice(1), ['callsight: 20000 spans not delivered over OTLP.']);
+    });
+
+    it('no permission to start a thread', async (t) => {
+      const backend = await backendFor(t);
+      const flag = process.allowedNodeEnvironmentFlags.has('--permission')
+        ? '--permission'
+        : '--experimental-permission';
+      const args = [flag, '--no-warnings', '--allow-fs-read=*', 'main.cjs'];
+      const { status, stderr } = await app(THREE).node(args, { env: otlpEnv(backend) });
+      assert.match(stderr, /--allow-worker.*\n.*3 spans and 1 log record not/);
+      assert.equal(status, 6);
+    });
+  },
+);
+
+describe('promise 3: a failure that passes costs nothing', { concurrency: 2 }, () => {
+  const passing = {
+    503: [{ status: 503 }],
+    '429 with Retry-After': [{ status: 429, headers: { 'retry-after': '1' } }],
+    'gRPC UNAVAILABLE': [{ status: 14 }, { grpc: true }],
+  };
+  for (const [name, [reply, options]] of Object.entries(passing)) {
+    it(name, async (t) => {
+      let failures = 2;
+      const backend = await backendFor(t, { answer: () => (failures-- > 0 ? reply : undefined), ...options });
+      const { stderr } = await run(THREE, backend, PATIENT);
+      assert.deepEqual(labels(backend.spans).sort(), ['step(1)', 'step(2)', 'step(3)']);
+      assert.deepEqual([backend.logs.length, stderr], [1, '']);
+    });
+  }
+
+  it('a backend with a smaller size limit gets smaller requests', async (t) => {
+    const backend = await backendFor(t, {
+      answer: ({ bytes }) => (bytes > 20_000 ? { status: 413 } : undefined),
+    });
+    const { stderr } = await run('for (let n = 0; n < 500; n++) step(n);', backend, PATIENT);
+    assert.deepEqual([new Set(labels(backend.spans)).size, backend.spans.length, stderr], [500, 500, '']);
+  });
+
+  for (const grpc of [false, true]) {
+    it(`export resumes when ${grpc ? 'a gRPC' : 'an HTTP'} backend comes back`, async (t) => {
+      const down = await closedBackend({ grpc });
+      const source = `step(1); process.once('SIGUSR2', () => { step(2); process.exit(0); }); forever();`;
+      const running = app(source).start(['main.cjs'], {
+        env: otlpEnv(down, { CALLSIGHT_EXPORT_WAIT: '3s' }),
+      });
+      await running.printed(/refused/);
+      const backend = await backendFor(t, { grpc, port: down.port });
+      await backend.until(() => backend.spans.length === 1);
+      running.child.kill('SIGUSR2');
+      await once(running.child, 'close');
+      assert.deepEqual(labels(backend.spans), ['step(1)', 'step(2)']);
+      assert.equal(warnings(running.output.stderr).length, 1);
+    });
+
+    it(`a backend that stores no logs, like Jaeger, is no failure (${grpc ? 'gRPC' : 'HTTP'})`, async (t) => {
+      const answer = ({ signal }) => (signal === 'logs' ? { status: grpc ? 12 : 404 } : undefined);
+      const backend = await backendFor(t, { grpc, answer });
+      const source = `rBufRecord('one'); callsight.flush().then(() => { rBufRecord('two'); step(1); });`;
+      const { stderr } = await run(source, backend, PATIENT);
+      assert.deepEqual([backend.requests.map(({ signal }) => signal), stderr], [['logs', 'traces'], '']);
+    });
+  }
+});
