@@ -70,7 +70,8 @@ export function assertArrived({ stderr, file, backend }, expected) {
 
 /** Resolves when the trace file of a running program has `count` spans. */
 export async function untilFileHas(folder, count) {
-  const written = () => folder.read('trace.jsonl').replace(/[^\n]+$/, '');
+  const wholeLines = (text) => text.slice(0, text.lastIndexOf('\n') + 1);
+  const written = () => wholeLines(folder.read('trace.jsonl'));
   for (let waited = 0; waited < 60_000; waited += 50) {
     if (existsSync(folder.path('trace.jsonl')) && recordsOfLines(written()).spans.length >= count) return;
     await sleep(50);
