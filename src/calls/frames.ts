@@ -1,8 +1,6 @@
 import { framesBelow, type Frame } from '../runtime/stack.js';
 import { originalPosition } from './source-map.js';
 
-export { framesBelow, type Frame };
-
 /** A place in the source as the user wrote it. `file` is an absolute path. */
 export interface Position {
   file?: string;

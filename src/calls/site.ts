@@ -2,7 +2,8 @@ import { DEFAULT_SCOPE } from '../model/wire.js';
 import { currentPlace } from '../runtime/place.js';
 import { currentSettings } from '../runtime/switch.js';
 import { nameMatcher } from '../settings/patterns.js';
-import type { Frame, Position } from './frames.js';
+import type { Frame } from '../runtime/stack.js';
+import type { Position } from './frames.js';
 
 let compiled: { patterns: readonly string[]; matches: (name: string) => boolean } | undefined;
 

@@ -1,6 +1,7 @@
 // The frames that a context callback is given: those of the running code, or those in an Error's stack.
 import { fileURLToPath } from 'node:url';
-import { positionOf, type Frame } from '../calls/frames.js';
+import type { Frame } from '../runtime/stack.js';
+import { positionOf } from '../calls/frames.js';
 import { programFrames } from '../calls/program-frames.js';
 import type { ErrorFrame, PushArguments } from './entry.js';
 

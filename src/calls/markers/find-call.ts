@@ -1,6 +1,6 @@
 // Which call a marker belongs to: that of the function in which it is written.
 import { currentPlace } from '../../runtime/place.js';
-import { framesBelow, type Frame } from '../frames.js';
+import { framesBelow, type Frame } from '../../runtime/stack.js';
 import type { CallPlace, RecordedCall } from '../recorded-call.js';
 import { Site } from '../site.js';
 import { originalPosition } from '../source-map.js';

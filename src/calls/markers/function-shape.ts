@@ -1,7 +1,7 @@
 // What the source says of a function that holds a marker. The stack shows which function is running, but not
 // which run of it; the order of its statements tells one run from the next.
 import { readFileSync } from 'node:fs';
-import type { Frame } from '../frames.js';
+import type { Frame } from '../../runtime/stack.js';
 import { runningSource } from '../source/inspector.js';
 import { scriptPath } from '../source/script-path.js';
 import {

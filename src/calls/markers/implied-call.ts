@@ -3,7 +3,7 @@ import { ATTR } from '../../model/wire.js';
 import { now } from '../../runtime/clock.js';
 import { guarded } from '../../runtime/guard.js';
 import { currentPlace, runAt, setPlace } from '../../runtime/place.js';
-import { framesBelow } from '../frames.js';
+import { framesBelow } from '../../runtime/stack.js';
 import { RecordedCall, type CallPlace, type Implied } from '../recorded-call.js';
 import type { Site } from '../site.js';
 import type { FunctionShape } from './function-shape.js';

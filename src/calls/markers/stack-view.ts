@@ -1,4 +1,4 @@
-import type { Frame } from '../frames.js';
+import type { Frame } from '../../runtime/stack.js';
 import { functionKey } from './function-shape.js';
 
 const CALLERS_COMPARED = 4;

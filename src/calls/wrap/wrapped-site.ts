@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { Pattern } from 'acorn';
-import type { Frame } from '../frames.js';
+import type { Frame } from '../../runtime/stack.js';
 import type { Named } from '../recorded-call.js';
 import { Site } from '../site.js';
 import { originalName, originalPosition } from '../source-map.js';

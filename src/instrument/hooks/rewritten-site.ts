@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { Frame } from '../../calls/frames.js';
+import type { Frame } from '../../runtime/stack.js';
 import type { Named, RecordedCall } from '../../calls/recorded-call.js';
 import { Site } from '../../calls/site.js';
 import { Budget } from './budget.js';

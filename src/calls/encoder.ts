@@ -1,1 +1,0 @@
-export { currentEncoder } from '../runtime/encoder.js';
