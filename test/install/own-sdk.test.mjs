@@ -1,4 +1,6 @@
+import assert from 'node:assert/strict';
 import { before, describe, test } from 'node:test';
+import { build } from 'esbuild';
 import { checkOwnSdk, OWN_SDK_CASES, ownSdkProgram } from '../support/own-sdk.mjs';
 import { install, tarball } from './installed.mjs';
 
@@ -18,5 +20,18 @@ for (const [sdk, packages] of Object.entries(LINES)) {
         checkOwnSdk(await app.node([file], { env: { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'memory' } }));
       });
     }
+
+    test('in a bundle it works, or one line says why not', async () => {
+      app.write('source.cjs', ownSdkProgram({ order: 'after', file: 'source.cjs', sdk }));
+      await build({
+        entryPoints: [app.path('source.cjs')],
+        outfile: app.path('bundle.cjs'),
+        bundle: true,
+        platform: 'node',
+      });
+      const outcome = await app.node(['bundle.cjs'], { env: { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'memory' } });
+      if (sdk === '3') checkOwnSdk(outcome);
+      else assert.match(outcome.stderr, /^callsight: the app's OpenTelemetry SDK could not register[^\n]*\n/);
+    });
   });
 }

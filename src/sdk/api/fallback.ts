@@ -55,6 +55,7 @@ export class FallbackSdk {
     private readonly pipeline: Pipeline,
     private readonly recorder: Recorder,
   ) {
+    // An SDK that is already running needs nothing from us, and ours then never starts.
     if (appProvider('trace')) return;
     for (const api of apiCopies()) {
       (api.trace.getTracerProvider() as Partial<ProxyTracerProvider>).setDelegate?.(this.tracers);

@@ -50,7 +50,11 @@ export function foreignSpanProcessor(pipeline: Pipeline): SpanProcessor {
   };
 }
 
-export function takeForeignLog(pipeline: Pipeline, log: ReadWriteLogRecord, context: Context | undefined): void {
+export function takeForeignLog(
+  pipeline: Pipeline,
+  log: ReadWriteLogRecord,
+  context: Context | undefined,
+): void {
   if (!isRecording()) return;
   guarded('record a log record', () => {
     const secrets = secretsHere();

@@ -4,6 +4,7 @@
 import { readFileSync } from 'node:fs';
 import type { ContextManager, LoggerProvider, TextMapPropagator, TracerProvider } from '@opentelemetry/api';
 import { framesBelow } from '../../runtime/stack.js';
+import { warnOnce } from '../../runtime/warn.js';
 
 export interface Providers {
   trace?: TracerProvider;
@@ -17,76 +18,96 @@ const SLOT = Symbol.for('opentelemetry.js.api.1');
 const API_VERSION = '1.10.0';
 const holder = globalThis as { [SLOT]?: Registry };
 
-/** What the app has registered, once the view is in place. */
-let registered: Registry | undefined;
-/** While our own SDK starts, what it registers goes here. */
-let diverted: Registry | undefined;
+let view: View | undefined;
+
+/** A registration assigns the slot, reads the entry that it wants, compares versions, and then writes. */
+class View implements ProxyHandler<Registry> {
+  /** What the app has registered. */
+  registered: Registry = { ...holder[SLOT] };
+  /** While our own SDK starts, what it registers goes here. */
+  diverted: Registry | undefined;
+  /** The API version of a registration that is under way. */
+  registrant: string | undefined;
+  private awaitsWrite = false;
+  private version = newer(API_VERSION, this.registered.version);
+
+  constructor(readonly ours: Providers) {}
+
+  get(_target: Registry, key: PropertyKey): unknown {
+    if (this.awaitsWrite) this.reportRefusal();
+    const { registrant } = this;
+    if (registrant === undefined) {
+      return key === 'version' ? this.version : (this.registered[key] ?? (this.ours as Registry)[key]);
+    }
+    const found = key === 'version' ? registrant : (this.diverted ?? this.registered)[key];
+    if (found) this.registrant = undefined;
+    if (key === 'version') {
+      this.version = newer(this.version, registrant);
+      this.awaitsWrite = true;
+    }
+    return found;
+  }
+
+  set(_target: Registry, key: PropertyKey, value: unknown): boolean {
+    this.awaitsWrite = false;
+    return Reflect.set(key === 'diag' ? this.registered : (this.diverted ?? this.registered), key, value);
+  }
+
+  deleteProperty(_target: Registry, key: PropertyKey): boolean {
+    return Reflect.deleteProperty(this.registered, key);
+  }
+
+  private reportRefusal(): void {
+    this.awaitsWrite = false;
+    warnOnce(
+      `the app's OpenTelemetry SDK could not register, because it is bundled with an API other than ${API_VERSION}. Start it before the first traced call.`,
+    );
+  }
+}
 
 export function appProvider<Kind extends keyof Providers>(kind: Kind): Providers[Kind] {
-  return (registered ?? holder[SLOT])?.[kind];
+  return (view?.registered ?? holder[SLOT])?.[kind];
 }
 
 /** The app's, or else ours. */
 export function contextManager(): ContextManager | undefined {
-  return registered?.context ?? offered?.context ?? appProvider('context');
+  return appProvider('context') ?? view?.ours.context;
 }
-
-let offered: Providers | undefined;
 
 export function offerProviders(ours: Providers): void {
-  offered = ours;
-  registered = { ...holder[SLOT] };
-  // A registration assigns the slot, reads the entry that it wants, and compares the version with its own.
-  let registrant: string | undefined;
-  const view = new Proxy<Registry>(
-    {},
-    {
-      get(_target, key) {
-        if (registrant === undefined) {
-          return key === 'version'
-            ? newer(registered!.version)
-            : (registered![key] ?? (ours as Registry)[key]);
-        }
-        const found = key === 'version' ? registrant : (diverted ?? registered)![key];
-        if (found) registrant = undefined;
-        if (key === 'version') registered!.version = newer(registered!.version, found as string);
-        return found;
-      },
-      set: (_target, key, value) =>
-        Reflect.set(key === 'diag' ? registered! : (diverted ?? registered!), key, value),
-      deleteProperty: (_target, key) => Reflect.deleteProperty(registered!, key),
-    },
-  );
+  const handler = (view = new View(ours));
+  const proxy = new Proxy<Registry>({}, handler);
   const assign = (value: Registry | undefined): void => {
-    if (value === view) registrant = versionOfCaller(assign);
-    else registered = { ...value };
+    if (value === proxy) handler.registrant = versionOfCaller(assign);
+    else handler.registered = { ...value };
   };
-  Object.defineProperty(holder, SLOT, { configurable: true, get: () => view, set: assign });
+  Object.defineProperty(holder, SLOT, { configurable: true, get: () => proxy, set: assign });
 }
 
-/** Runs `start`, and gives the providers that it registered. The app never finds them in its way. */
+/** After `offerProviders`: runs `start`, and gives the providers that it registered. The app never sees them. */
 export function divertRegistration(start: () => void): Providers {
-  const providers = (diverted = {});
+  const handler = view!;
+  const providers = (handler.diverted = {});
   try {
     start();
   } finally {
-    diverted = undefined;
+    handler.diverted = undefined;
   }
   return providers;
 }
 
 /** Readers accept any version that is at least their own. */
-function newer(...versions: (string | undefined)[]): string {
-  const known = [API_VERSION, ...versions].filter((version) => version !== undefined);
-  return known.sort((a, b) => b.localeCompare(a, 'en', { numeric: true }))[0]!;
+function newer(version: string, other = version): string {
+  return other.localeCompare(version, 'en', { numeric: true }) > 0 ? other : version;
 }
 
 function versionOfCaller(above: CallableFunction): string {
+  const script = framesBelow(above, 1)[0]?.getFileName() ?? '';
+  const folder = /.*[\\/]@opentelemetry[\\/]api[\\/]/.exec(script)?.[0];
+  // In a bundle the caller most likely shares its copy of the API with us.
+  if (!folder) return API_VERSION;
   try {
-    const script = framesBelow(above, 1)[0]?.getFileName() ?? '';
-    // In a bundle the caller shares its copy of the API with us.
-    if (!/[\\/]@opentelemetry[\\/]api[\\/]/.test(script)) return API_VERSION;
-    const manifest = script.replace(/(.*[\\/]@opentelemetry[\\/]api[\\/]).*/, '$1package.json');
+    const manifest = `${folder}package.json`;
     const text = readFileSync(manifest.startsWith('file:') ? new URL(manifest) : manifest, 'utf8');
     return (JSON.parse(text) as { version: string }).version;
   } catch {
