@@ -139,6 +139,12 @@ test('functions have the names that their author would use', async () => {
   );
 });
 
+test('promise 4: a route is part of a name, and a key or an address is not', async () => {
+  const source = `const app = { /* callsight-ignore */ get: (_, callback) => callback() };
+    app.get('/users/:id', () => {}); app.get('https://me:hunter22@example.com', () => {}); app.get('/?key=1', () => {})`;
+  assert.equal(await shapeOf(source), "app.get('/users/:id') callback app.get callback app.get callback");
+});
+
 test('a comment exempts a function with what it contains, or a file', async () => {
   const source = `${LEAVES}
     // callsight-ignore: too hot

@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import { originalPositionFor, TraceMap } from '@jridgewell/trace-mapping';
 import { parse } from 'acorn';
 import { transformSync } from 'esbuild';
+import typescript from 'typescript';
 import { root } from '../support/program.mjs';
 import { rewritten, runTraced, shape, trace } from './support.mjs';
 
@@ -90,7 +91,7 @@ test('TypeScript keeps its types, and runs once they are stripped', async () => 
 
 test('compiled output takes its positions from the original, and its helpers are left alone', async () => {
   const { calls } = await trace(
-    'const __name = (fn) => fn;\nconst f = __name(() => { let a = 1 }, "f"); f()',
+    'const __name = (fn) => fn, helper = () => {};\nconst f = __name(() => { let a = 1 }, "f"); f(helper())',
     {
       vars: ['f'],
       originalPosition: (line) => (line === 1 ? undefined : { file: '/app/f.ts', line: line + 40 }),
@@ -100,6 +101,25 @@ test('compiled output takes its positions from the original, and its helpers are
     calls.map(({ name, file, line, variables }) => [name, file, line, variables[0].line]),
     [['f', '/app/f.ts', 42, 42]],
   );
+});
+
+test('an async function that a compiler turned into a generator is one call', async () => {
+  const source = `const load = async (id) => id * 2;
+    async function total(id, rate = 3) { const net = await load(id); id++; return net * rate }
+    const done = total(1); load(5);`;
+  const compiled = [
+    transformSync(source, { target: 'es2016' }).code,
+    typescript.transpile(source, { target: typescript.ScriptTarget.ES2016 }),
+  ];
+  for (const code of compiled) {
+    const { calls } = await trace(`${code} return done`, { vars: ['total'] });
+    assert.equal(shape(calls), 'total(load) load');
+    const [{ args, variables, returned }] = calls;
+    assert.deepEqual(
+      [args, variables.map(({ values }) => values), returned],
+      [{ id: 1, rate: 3 }, [{ net: 2 }, { id: 2 }], 6],
+    );
+  }
 });
 
 test('promise 1: a function works in an import cycle, before its module has run', async () => {

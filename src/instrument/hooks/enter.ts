@@ -19,9 +19,6 @@ const MOST_CAPPED_CALLERS = 10;
 const idle = new IdleFrame();
 // Not a Map, whose methods a program can replace with functions that come back here.
 const sites = Object.create(null) as Record<string, RewrittenSite | undefined>;
-let recorded = false;
-
-export const hasRecorded = (): boolean => recorded;
 
 /** `description` is the JSON of a {@link Description}, and `values` are those of the parameters. */
 export function enter(description: string, values: unknown[]): IdleFrame {
@@ -32,7 +29,7 @@ export function enter(description: string, values: unknown[]): IdleFrame {
   if (here?.call?.awaitingBody && guarded('read a function', () => site.isBodyOf(here.call!))) {
     const activation = new Activation(site, values, 0, here, undefined);
     activation.adopt(here.call);
-    recorded = true;
+
     return activation.begin(here);
   }
   if (!site.selected) return idle;
@@ -46,7 +43,7 @@ export function enter(description: string, values: unknown[]): IdleFrame {
   if (isWanted && hasStackRoom(running?.depth ?? 0)) {
     if (here?.call?.ended !== false) guarded('count calls', reportOutside);
     activation.recordNow(activation.isNearRecorded(MOST_CAPPED_CALLERS));
-    recorded = true;
+
     return activation.begin(currentPlace() as CallPlace | undefined);
   }
   return activation.begin(here);

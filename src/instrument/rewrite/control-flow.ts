@@ -75,6 +75,7 @@ function markYield(target: Target, node: YieldExpression): void {
   const line = target.lineAt(node.start);
   if (!node.argument)
     target.insertions.wrap(node, LAYER.expression, '', ` ${call(target, 'yields')}(void 0,${line})`);
+  else if (target.kind === 'async') passThrough(target, node.argument, 'pause');
   else if (node.delegate) markDelegation(target, node.argument);
   else passThrough(target, node.argument, 'yields', `,${line}`);
 }

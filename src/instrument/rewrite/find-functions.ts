@@ -2,6 +2,7 @@
 import type { Comment, Node } from 'oxc-parser';
 import { HOOKS_GLOBAL } from '../hooks/protocol.js';
 import { exemptOffsets, exemptsFile } from './exemptions.js';
+import { loweredBodyOf } from './lowered-async.js';
 import {
   type AnyFunction,
   childrenOf,
@@ -12,22 +13,31 @@ import {
   wrappedBy,
 } from './syntax.js';
 
-export function findFunctions(
-  program: Node,
-  source: string,
-  comments: readonly Comment[],
-): Path<AnyFunction>[] {
+/** A function as its author wrote it, and the one that holds its code. They differ for a lowered async function. */
+export interface Found {
+  written: Path<AnyFunction>;
+  path: Path<AnyFunction>;
+}
+
+export function findFunctions(program: Node, source: string, comments: readonly Comment[]): Found[] {
   if (exemptsFile(comments)) return [];
   const exempt = exemptOffsets(source, comments);
-  const found: Path<AnyFunction>[] = [];
+  const found: Found[] = [];
   const pending: Path[] = [{ node: program, parent: undefined }];
   for (let parent = pending.pop(); parent; parent = pending.pop()) {
     for (const node of childrenOf(parent.node)) {
-      if (exempt.has(node.start) || node.type === 'WithStatement') continue;
+      if (exempt.has(node.start) || node.type === 'WithStatement' || isCompilerHelper(node)) continue;
       if (isFunction(node) && node.body) {
         if (isOnlyText({ node, parent }) || isAsmModule(node.body) || isRewritten(node.body, source))
           continue;
-        found.push({ node, parent });
+        const written = { node, parent };
+        const lowered = loweredBodyOf(written);
+        if (lowered && isRewritten(lowered.node.body!, source)) continue;
+        found.push({ written, path: lowered ?? written });
+        if (lowered) {
+          pending.push(lowered);
+          continue;
+        }
       }
       pending.push({ node, parent });
     }
@@ -51,6 +61,19 @@ function isOnlyText({ node, parent }: Path): boolean {
     default:
       return 'key' in user && user.key === node;
   }
+}
+
+/** What TypeScript and esbuild put at the top of their output. */
+const HELPERS = new Set(
+  `assign async awaiter classPrivateFieldGet classPrivateFieldSet commonJS copyProps createBinding decorate
+  decorateClass defNormalProp export exportStar extends generator importDefault importStar metadata name param
+  publicField rest setModuleDefault spreadArray spreadProps spreadValues toCommonJS toESM`
+    .split(/\s+/)
+    .map((name) => `__${name}`),
+);
+
+function isCompilerHelper(node: Node): boolean {
+  return node.type === 'VariableDeclarator' && node.id.type === 'Identifier' && HELPERS.has(node.id.name);
 }
 
 function isAsmModule(body: Node): boolean {

@@ -1,6 +1,7 @@
 // Rewrites one function in place. Its parameters, and so its `length` and `arguments`, stay as they are.
 import { type Description, type FunctionKind, HOOKS_GLOBAL, type REWRITTEN_MARK } from '../hooks/protocol.js';
 import { canCancelReturn, markControlFlow, markResult } from './control-flow.js';
+import type { Found } from './find-functions.js';
 import { keepHoisting } from './hoisting.js';
 import { LAYER, type Range } from './insertions.js';
 import { followVariables } from './steps.js';
@@ -17,7 +18,7 @@ const MARKER = /^trace(Arguments|Variables|Return)$/;
 /** False when the function has to be left alone. */
 export function rewriteFunction(
   unit: Unit,
-  path: Path<AnyFunction>,
+  { written, path }: Found,
   identity: Identity,
   follow: boolean,
 ): boolean {
@@ -26,11 +27,14 @@ export function rewriteFunction(
   // Inside `with`, the user's object would be asked for the frame's variable.
   if (own.some(({ node }) => node.type === 'WithStatement')) return false;
   const used = new Set<FrameMethod>();
+  // A compiler moves the parameters to the generator when one of them has a default.
+  const parameters = parameterNames(path.node.params.length > 0 ? path.node : written.node);
   const target: Target = {
     ...unit,
     path,
     own,
-    kind: kindOf(path),
+    parameters,
+    kind: path === written ? kindOf(path) : 'async',
     use: (method) => (used.add(method), method),
   };
   const { frame } = unit;
@@ -41,7 +45,7 @@ export function rewriteFunction(
   const hoisted = keepHoisting(target);
   const variables = follow ? followVariables(target) : undefined;
   const fallsOff = canCancelReturn(target) ? `;${frame}.${target.use('result')}()` : '';
-  const parameters = parameterNames(path.node);
+
   const extraFrom = firstExtraArgument(target);
   const uncapped = own.some(({ node }) => node.type === 'Identifier' && MARKER.test(node.name)) || undefined;
   const description = {

@@ -6,8 +6,9 @@ const ANONYMOUS = '<anonymous>';
 const LONGEST_LABEL = 60;
 
 /** Calls whose first argument is an event, a route or a title. Any other string could be a secret. */
-const LABELLED =
-  /(^|\.)(on|once|addListener|addEventListener|addHook|get|post|put|patch|delete|all|use|route|command|test|it|describe|suite)$/;
+const TAKES_TITLE = /(^|\.)(on|once|addListener|addEventListener|addHook|command|test|it|describe|suite)$/;
+const TAKES_ROUTE = /\.(get|post|put|patch|delete|all|use)$/;
+const ROUTE = /^\/[^?@]*$/;
 
 export function nameOf(path: Path<AnyFunction>): string {
   const own = wrapperName(path) ?? path.node.id?.name;
@@ -111,8 +112,10 @@ function callbackName(call: CallExpression | NewExpression): string {
   if (callee === undefined) return 'callback';
   if (call.type === 'NewExpression') return `${callee} callback`;
   const [first] = call.arguments;
-  const hasLabel = first?.type === 'Literal' && typeof first.value === 'string' && LABELLED.test(callee);
-  return hasLabel ? `${callee}('${shorten(String(first.value))}') callback` : `${callee} callback`;
+  const label = first?.type === 'Literal' && typeof first.value === 'string' ? first.value : '';
+  const hasLabel =
+    label !== '' && (TAKES_TITLE.test(callee) || (TAKES_ROUTE.test(callee) && ROUTE.test(label)));
+  return hasLabel ? `${callee}('${shorten(label)}') callback` : `${callee} callback`;
 }
 
 /** Of a chain such as `items.filter(…).map`, only the last method. */

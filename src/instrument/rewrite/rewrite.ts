@@ -49,12 +49,12 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
   const fileMarker = createHash('sha256').update(file).update(source).digest('hex').slice(0, 8);
   let functions = 0;
   let followed = 0;
-  for (const path of findFunctions(program, source, comments)) {
-    const position = positionAt(headOf(path).start);
+  for (const found of findFunctions(program, source, comments)) {
+    const position = positionAt(headOf(found.written).start);
     if (!position) continue;
     const lineAt = (offset: number): number => positionAt(offset)?.line ?? position.line;
     const unit: Unit = { source, insertions, frame, lineAt };
-    const name = nameOf(path);
+    const name = nameOf(found.written);
     const identity = {
       [REWRITTEN_MARK]: `${fileMarker}x${functions}x`,
       name,
@@ -62,7 +62,7 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
       line: position.line,
     };
     const follow = follows(name);
-    if (!rewriteFunction(unit, path, identity, follow)) continue;
+    if (!rewriteFunction(unit, found, identity, follow)) continue;
     functions++;
     if (follow) followed++;
   }

@@ -14,40 +14,49 @@ import {
 export interface Variable {
   name: string;
   slot: number;
-  /** Its declaration has been passed, so it can be read. */
-  ready: boolean;
+
   /** It is `this`, or belongs to enclosing code, so the text does not tell whether it can be read yet. */
   outer: boolean;
 }
+
+/** Looking at all variables after each statement would make the code of a huge function grow as their product. */
+const MOST_WATCHED = 100;
 
 export class Scopes {
   /** By slot. */
   readonly names: string[] = [];
   private readonly stack: Map<string, Variable>[] = [];
+  /** In the order of their declarations. */
+  private readonly ready = new Set<Variable>();
 
   /** The names hide those of outer scopes at once, and can be read after `declare`. */
   open(names: readonly string[], outer = false): void {
     const scope = new Map<string, Variable>();
-    for (const name of new Set(names))
-      scope.set(name, { name, slot: this.names.push(name) - 1, ready: outer, outer });
+    for (const name of new Set(names)) scope.set(name, { name, slot: this.names.push(name) - 1, outer });
     this.stack.push(scope);
+    if (outer) this.declare(names);
   }
 
   close(): void {
+    this.forgetInnermost();
     this.stack.pop();
   }
 
   declare(names: readonly string[]): void {
-    for (const variable of this.resolve(names)) variable.ready = true;
+    for (const variable of this.resolve(names)) this.ready.add(variable);
   }
 
   /** One `case` cannot count on the declarations of another. */
   forgetInnermost(): void {
-    for (const variable of this.stack.at(-1)!.values()) variable.ready = false;
+    for (const variable of this.stack.at(-1)!.values()) this.ready.delete(variable);
   }
 
-  readable(names: readonly string[] = this.stack.flatMap((scope) => [...scope.keys()])): Variable[] {
-    return this.resolve(names).filter(({ ready }) => ready);
+  readable(names: readonly string[]): Variable[] {
+    return this.resolve(names).filter((variable) => this.ready.has(variable));
+  }
+
+  newest(): Variable[] {
+    return this.readable([...this.ready].slice(-MOST_WATCHED).map(({ name }) => name));
   }
 
   private resolve(names: readonly string[]): Variable[] {

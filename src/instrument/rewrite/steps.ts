@@ -4,7 +4,7 @@ import type { Followed, Step } from '../hooks/protocol.js';
 import { type Effects, effectsOf } from './effects.js';
 import { LAYER } from './insertions.js';
 import { isDeclaredAround, lexicalNames, Scopes, type Variable } from './scopes.js';
-import { boundNames, parameterNames, statementsOf, varNames } from './syntax.js';
+import { boundNames, statementsOf, varNames } from './syntax.js';
 import type { Target } from './target.js';
 
 type Loop = Extract<Node, { type: `${'For' | 'ForIn' | 'ForOf' | 'While' | 'DoWhile'}Statement` }>;
@@ -30,11 +30,11 @@ class StepWriter {
   constructor(private readonly target: Target) {}
 
   write(): FollowedCode {
-    const { path, own } = this.target;
+    const { path, own, parameters } = this.target;
     const body = path.node.body!;
     const { assigned, mutated } = effectsOf(body);
     const changed = [...assigned, ...mutated];
-    const parameters = parameterNames(path.node);
+
     this.scopes.open(
       changed.filter((name) => name === 'this' || isDeclaredAround(path, name)),
       true,
@@ -176,7 +176,13 @@ class StepWriter {
     scopes.declare(declaredNames);
     const declared = scopes.readable(declaredNames);
     const assigned = scopes.readable([...declaredNames, ...effects.assigned]);
-    const seen = [...new Set([...assigned, ...(effects.open ? scopes.readable() : [])])];
+    const seen = [
+      ...new Set([
+        ...assigned,
+        ...scopes.readable(effects.mutated),
+        ...(effects.open ? scopes.newest() : []),
+      ]),
+    ];
     const line = this.target.lineAt(at.start);
     const emit = (variables: Variable[], stepRole: Step['role']): string => {
       const count = (among: Variable[]) =>

@@ -16,6 +16,7 @@ export interface Unit {
 export interface Target extends Unit {
   path: Path<AnyFunction>;
   kind: FunctionKind;
+  parameters: string[];
   /** The body and all that runs as part of it. */
   own: Path[];
   /** Notes that the code calls this method of the frame, and gives its name. */
