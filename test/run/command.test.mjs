@@ -37,6 +37,7 @@ for (const signal of ['SIGKILL', 'SIGTERM', 'SIGUSR2']) {
     const program = app({ 'main.js': `(() => process.kill(process.pid, '${signal}'))(); console.log('alive');` });
     const result = await program.run(['main.js']);
     assert.deepEqual([result.signal, result.stdout], [signal, '']);
+    if (signal !== 'SIGUSR2') assert.match(result.stderr, /unfinished/);
   });
 }
 

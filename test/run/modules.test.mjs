@@ -45,7 +45,8 @@ enum Size { Big = 8 }
 // callsight-ignore
 function quiet(): number { return 0; }
 const area = (shape: Shape): number => half(shape.side()) + quiet();
-console.log(area(new Shape(Size.Big)), new Error().stack!.split('\\n')[1]);`,
+console.log(area(new Shape(Size.Big)), new Error().stack!.split('\\n')[1]);
+void import('./half.cjs');`,
   'shape.ts': `export class Shape {
   constructor(private size: number) {}
   side(): number { return this.size; }
@@ -62,12 +63,12 @@ const ours = ['--import', 'callsight/register'];
 const orders = {
   'tsx first': ['--import', 'tsx', ...ours],
   'tsx second': [...ours, '--import', 'tsx'],
-  'ts-node first': { commonjs: ['-r', 'ts-node/register', '-r', 'callsight/register'], module: ['--no-warnings', '--loader', 'ts-node/esm', ...ours] },
-  'ts-node second': { commonjs: ['-r', 'callsight/register', '-r', 'ts-node/register'], module: ['--no-warnings', '-r', 'callsight/register', '--loader', 'ts-node/esm'] },
+  'ts-node first': { commonjs: ['-r', 'ts-node/register', '-r', 'callsight/register'], module: ['--no-warnings', '--enable-source-maps', '--loader', 'ts-node/esm', ...ours] },
+  'ts-node second': { commonjs: ['-r', 'callsight/register', '-r', 'ts-node/register'], module: ['--no-warnings', '--enable-source-maps', '-r', 'callsight/register', '--loader', 'ts-node/esm'] },
 };
 
 function assertMixed(result) {
-  assertTraced(result, ['new Shape(size=8)', 'area(shape=Shape { size: 8 })', 'Shape.side()', 'half(n=8)']);
+  assertTraced(result, ['Shape(size=8)', 'area(shape=Shape { size: 8 })', 'Shape.side()', 'half(n=8)']);
   assert.match(result.stdout, /^4 .*main\.ts:7:/);
   assert.match(result.stderr, /area.* main\.ts:6\n.*side.* shape\.ts:3\n/);
 }

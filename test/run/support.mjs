@@ -25,7 +25,7 @@ export function app(files, options) {
 
 /** The calls of a text tree, each as `name(arguments)`. */
 export const callsIn = (text) =>
-  [...text.matchAll(/^[│├└─ ]*((?:new )?[\w.#$]+(?: callback)?\(.*?\))(?= |$)/gm)].map((match) => match[1]);
+  [...text.matchAll(/^[│├└─ ]*(?:new )?([\w.#$]+(?: callback)?\(.*?\))(?= |$)/gm)].map((match) => match[1]);
 
 export const warningsIn = (text) => text.split('\n').filter((line) => line.startsWith('callsight:'));
 

@@ -15,7 +15,7 @@ test('enums, namespaces and parameter properties run, and only written functions
       class Price extends Base { constructor(private amount: number) { super(1); } }
       console.log(new Price(Money.cents(2)));`,
   }).run(['main.ts']);
-  assertTraced(result, ['cents(n=2)', 'new Price(amount=200)', 'new Base(id=1)']);
+  assertTraced(result, ['cents(n=2)', 'Price(amount=200)', 'Base(id=1)']);
   assert.equal(result.stdout, 'Price { id: 1, amount: 200 }\n');
 });
 
@@ -77,7 +77,7 @@ test('experimental decorators run with their metadata, and class fields follow t
     },
     { link: ['reflect-metadata'] },
   ).run(['--match', '-mark', 'main.ts']);
-  assertTraced(result, ['new Service(n=2)', "Service.where(text='')"]);
+  assertTraced(result, ['Service(n=2)', "Service.where(text='')"]);
   assert.equal(
     result.stdout,
     'unset,undefined,where,number,where,object,class,undefined Service { n: 2, double: 4 } 9 [ [Function: Number] ]\n',

@@ -3,7 +3,7 @@ import { anchoredOutputs } from '../../instrument/family/child-environment.js';
 import { explainSilence } from '../../instrument/family/facts.js';
 import { PRELOAD, RUN_VARIABLE, stderrIdentity, withPreload } from '../../instrument/family/run-context.js';
 import type { RunContext } from '../../instrument/family/run-context.js';
-import { openRunFolder, readMarks } from '../../instrument/family/run-folder.js';
+import { hasMark, openRunFolder, readMarks } from '../../instrument/family/run-folder.js';
 import { isTypeScript } from '../../instrument/load/format.js';
 import { openOutputFile } from '../../runtime/output-file.js';
 import { warnOnce } from '../../runtime/warn.js';
@@ -77,7 +77,8 @@ async function runTraced(program: Program, options: RunOptions): Promise<Outcome
     if (advice) warnOnce(advice);
     return outcome;
   } finally {
-    folder?.close();
+    // A shell that the timeout killed may have just started a program, which has yet to learn of it.
+    folder?.close(!program.script && hasMark(folder.path, 'event', 'timeout'));
   }
 }
 

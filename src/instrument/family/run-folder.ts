@@ -42,6 +42,7 @@ export function readMarks(folder: string, kind: Kind): string[] {
 
 /** Has the process that began the run write `text` to its stderr. False when the run is over. */
 export function relayText(folder: string, text: string): boolean {
+  if (hasMark(folder, 'event', 'over')) return false;
   const name = `${now()}.${process.pid}.${threadId}`;
   try {
     writeFileSync(join(folder, `draft.${name}`), text);
@@ -56,7 +57,8 @@ export interface RunFolder {
   path: string;
   /** Writes out the text that has arrived. */
   relay(): void;
-  close(): void;
+  /** `keep` leaves the marks for a process that is only now starting. */
+  close(keep?: boolean): void;
 }
 
 /** For the process that begins a run. Undefined where there is no temporary folder to write to. */
@@ -82,9 +84,11 @@ export function openRunFolder(): RunFolder | undefined {
   return {
     path,
     relay,
-    close() {
+    close(keep) {
       clearInterval(timer);
+      const isKept = keep && leaveMark(path, 'event', 'over');
       relay();
+      if (isKept) return;
       try {
         rmSync(path, { recursive: true, force: true, maxRetries: 3 });
       } catch {

@@ -8,12 +8,14 @@ import { guarded } from '../../runtime/guard.js';
 import { lazy, shared } from '../../runtime/shared.js';
 import { state } from '../../runtime/switch.js';
 import { reportFault } from '../../runtime/warn.js';
+import { before } from '../../sdk/signals/process-hooks.js';
 import type { RunContext } from '../family/run-context.js';
 import type * as OpenCalls from './open-calls.js';
 import { CELL, PROGRESS, RESPONDER, WATCHED } from './protocol.js';
 import type { Request, ToWatchdog, WatchdogData, Watched } from './protocol.js';
 
-const LONGEST_START = 5000;
+const LONGEST_START = 10_000;
+const FATAL = [...WATCHED, 'SIGHUP', 'SIGQUIT', 'SIGKILL'] as const;
 
 const openCalls = lazy(() => require('./open-calls.js') as typeof OpenCalls);
 
@@ -80,9 +82,14 @@ export function watchForHangs(run: RunContext): Watch {
     if (ending) finish(ending);
   });
   followListeners(cells, tell);
-  onFatalSignalToSelf((signal) => {
+  // A process that signals itself, and does not listen, runs no further.
+  before('_kill', (pid, number) => {
+    const signal = FATAL.find((name) => constants.signals[name] === number);
+    if (!signal || Number(pid) !== process.pid || process.listenerCount(signal) > 0) return;
+    if (!isWatched(signal) || Atomics.load(cells, CELL.ready) !== 1)
+      return report({ cause: signal, final: true, ticket: 0 });
     tell({ die: signal });
-    if (Atomics.load(cells, CELL.ready) === 1) finish(signal);
+    finish(signal);
   });
 
   return {
@@ -105,15 +112,4 @@ function followListeners(cells: Int32Array, tell: (message: ToWatchdog) => void)
   process.on('removeListener', (event: unknown) => {
     if (isWatched(event) && process.listenerCount(event) === 0) tell({ stoppedListening: event });
   });
-}
-
-/** A process that signals itself, and does not listen, runs no further. */
-function onFatalSignalToSelf(die: (signal: Watched) => void): void {
-  const host = process as unknown as { _kill(pid: number, signal: number): number };
-  const kill = host._kill;
-  host._kill = (pid, number) => {
-    const signal = WATCHED.find((name) => constants.signals[name] === number);
-    if (signal && Number(pid) === process.pid && process.listenerCount(signal) === 0) die(signal);
-    return kill.call(process, pid, number);
-  };
 }

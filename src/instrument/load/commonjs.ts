@@ -17,6 +17,12 @@ interface Internals {
   ): string;
 }
 
+/**
+ * Goes before CommonJS that a `load` hook supplies. Node 20 and 22 would give that code a `require` that lacks
+ * `cache` and cannot load an ES module. With this, they only read its exports' names, and the real loader runs it.
+ */
+export const DELEGATION = 'return module.load(__filename);';
+
 const internals = Module as unknown as Internals;
 
 export function hookCommonJs(preparer: Preparer, hooksFollowRequire: boolean): void {
@@ -25,7 +31,8 @@ export function hookCommonJs(preparer: Preparer, hooksFollowRequire: boolean): v
     // Code from `node -e`, stdin and the REPL has no file.
     if (typeof source !== 'string' || typeof file !== 'string' || !isAbsolute(file))
       return compile.call(this, source, file, format);
-    if (isTypeScript(file) && isOnDisk(file, source)) {
+    if (source.startsWith(DELEGATION)) [source, format] = [source.slice(DELEGATION.length), 'commonjs'];
+    else if (isTypeScript(file) && isOnDisk(file, source)) {
       const reachedBy = this.id === '.' ? 'entry' : 'require';
       ({ code: source, format } = preparer.compiled(file, withoutByteOrderMark(source), reachedBy));
     } else {

@@ -11,7 +11,7 @@ import { Preparer, type Plan } from './preparer.js';
 export function installLoaders(given: Omit<Plan, 'hooksFollowRequire'>, run: RunContext): void {
   const plan = { ...given, hooksFollowRequire: hasSoundHooks() };
   const preparer = new Preparer(plan);
-  if (plan.hooksFollowRequire) registerSynchronousHooks(new ModuleHooks(preparer, false));
+  if (plan.hooksFollowRequire) registerSynchronousHooks(new ModuleHooks(preparer));
   else {
     const hooks = pathToFileURL(join(__dirname, 'threaded-hooks.js'));
     unwarned(() => Module.register(hooks, { data: { plan, run } }));

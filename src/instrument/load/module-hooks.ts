@@ -2,6 +2,7 @@
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { resolveAsTypeScript } from '../typescript/resolve.js';
+import { DELEGATION } from './commonjs.js';
 import { declaredFormat, isOnDisk, isTypeScript, readText } from './format.js';
 import type { Preparer } from './preparer.js';
 
@@ -15,10 +16,7 @@ const codeOf = (error: unknown): string => String((error as NodeJS.ErrnoExceptio
 export class ModuleHooks {
   private entry: string | undefined;
 
-  constructor(
-    private readonly preparer: Preparer,
-    private readonly isThreaded: boolean,
-  ) {}
+  constructor(private readonly preparer: Preparer) {}
 
   /** Another specifier to try after Node has found nothing. Throws `error` if there is none. */
   retry(specifier: string, { parentURL }: ResolveHookContext, error: unknown): string {
@@ -70,13 +68,6 @@ export class ModuleHooks {
 
   private compile(url: string, file: string, source: string): LoadFnOutput {
     const { code, format } = this.preparer.compiled(file, source, url === this.entry ? 'entry' : 'import');
-    // Given source by a threaded hook, CommonJS gets a `require` that lacks `cache` and cannot load an ES module.
-    // So the real loader is called, and the code is there only for Node to find the names of its exports.
-    const delegates = format === 'commonjs' && this.isThreaded;
-    return {
-      format,
-      source: delegates ? `module.load(__filename); return;\n${code}` : code,
-      shortCircuit: true,
-    };
+    return { format, source: format === 'commonjs' ? DELEGATION + code : code, shortCircuit: true };
   }
 }

@@ -4,24 +4,27 @@ import * as maps from '@jridgewell/trace-mapping';
 import { scriptPath } from '../../calls/source/script-path.js';
 import type { RewriteOptions } from '../rewrite/rewrite.js';
 import type { InputMap } from './input-map.js';
-import { untracedPlaces, type IsUntraced } from './untraced-places.js';
+import { compilerGlue, untracedPlaces, type IsUntraced } from './untraced-places.js';
 
 export class Origins {
   private readonly map: maps.TraceMap;
+  private readonly isGlue: IsUntraced;
   private readonly untraced = new Map<string, IsUntraced>();
 
   /** Throws on a broken map. */
   constructor(
     private readonly file: string,
+    code: string,
     { text, url }: InputMap,
   ) {
     this.map = maps.AnyMap(text, url);
+    this.isGlue = compilerGlue(code);
   }
 
   /** Undefined for what the compiler added, for what a comment exempts, and for a package inside a bundle. */
   readonly position: NonNullable<RewriteOptions['originalPosition']> = (line, column) => {
     const found = maps.originalPositionFor(this.map, { line, column });
-    if (found.source === null) return undefined;
+    if (found.source === null || this.isGlue(line, column)) return undefined;
     if (found.source.includes('/node_modules/') && !this.file.includes('node_modules')) return undefined;
     const file = scriptPath(found.source);
     if (!this.untraced.has(file)) this.untraced.set(file, untracedPlaces(file, this.textOf(found.source)));

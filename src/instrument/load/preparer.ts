@@ -28,7 +28,6 @@ const compiler = lazy(() => require('../typescript/compile.js') as typeof Compil
 
 export class Preparer {
   private readonly select: (file: string) => Verdict;
-  private readonly handedOut = new Map<string, string>();
 
   constructor(private readonly plan: Plan) {
     this.select = plan.selection ? createSelector(plan.selection) : () => 'dependency';
@@ -46,7 +45,8 @@ export class Preparer {
 
   /** Never throws: at worst the source comes back as it is. */
   rewritten(file: string, source: string, format: Format | undefined, keepsTypes = false): string {
-    if (!this.wants(file) || this.isRewritten(file, source)) return source;
+    // A file can pass two hooks on its way.
+    if (!this.wants(file) || source.includes(REWRITTEN_MARK)) return source;
     try {
       const inputMap = inputMapOf(source, file);
       const wantsMap = process.sourceMapsEnabled && !keepsTypes;
@@ -78,7 +78,6 @@ export class Preparer {
     };
     try {
       const { code, format } = this.run(job, () => compiler().compile(job));
-      this.handedOut.set(file, digest(code!));
       return { code: code!, format: format! };
     } catch (error) {
       note(this.plan.facts, 'syntaxError');
@@ -86,14 +85,6 @@ export class Preparer {
       if (error instanceof SyntaxError) error.stack = `SyntaxError: ${error.message}`;
       throw error;
     }
-  }
-
-  /** A file can pass two hooks on its way. */
-  private isRewritten(file: string, source: string): boolean {
-    return (
-      source.includes(REWRITTEN_MARK) ||
-      (this.handedOut.has(file) && this.handedOut.get(file) === digest(source))
-    );
   }
 
   private run(job: { file: string }, make: () => Translate.Translation): Translate.Translation {

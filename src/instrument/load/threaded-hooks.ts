@@ -9,7 +9,7 @@ let hooks: ModuleHooks;
 
 export const initialize: InitializeHook<{ plan: Plan; run: RunContext }> = ({ plan, run }) => {
   routeStderr(run);
-  hooks = new ModuleHooks(new Preparer(plan), true);
+  hooks = new ModuleHooks(new Preparer(plan));
 };
 
 export const resolve: ResolveHook = async (specifier, context, next) => {

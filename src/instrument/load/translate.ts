@@ -59,9 +59,9 @@ export function translate(job: Job): Translation {
   }
 }
 
-function readOrigins({ file, inputMap }: Job): OriginsModule.Origins | undefined {
+function readOrigins({ file, source, inputMap }: Job): OriginsModule.Origins | undefined {
   try {
-    return inputMap && new (originsModule().Origins)(file, inputMap);
+    return inputMap && new (originsModule().Origins)(file, source, inputMap);
   } catch {
     // With a broken map, the positions are those of the code that runs.
     return undefined;

@@ -14,6 +14,23 @@ export function untracedPlaces(file: string, source: string): IsUntraced {
   const ranges = /callsight-ignore|\b(enum|namespace|module)\s+[\w$]/.test(source)
     ? findRanges(file, source)
     : [];
+  return within(ranges);
+}
+
+// The getters that stand for exports in the CommonJS of esbuild and tsc, and what tsx adds to `import()`.
+const GLUE =
+  /\b__export\([\w$]+,\s*\{[^}]*\}|\{ enumerable: true, get: function \(\) \{ return [\w$.]+; \}|\.then\(\w=>\{const \w="default";/g;
+
+/** Functions in compiled code that nobody wrote, but that its source map gives a place to. */
+export function compilerGlue(code: string): IsUntraced {
+  const locate = (offset: number): Place => {
+    const lines = code.slice(0, offset).split('\n');
+    return { line: lines.length, column: lines.at(-1)!.length };
+  };
+  return within([...code.matchAll(GLUE)].map(({ index, 0: text }) => [locate(index), locate(index + text.length)]));
+}
+
+function within(ranges: [Place, Place][]): IsUntraced {
   return (line, column) => {
     const compare = (place: Place): number => line - place.line || column - place.column;
     return ranges.some(([start, end]) => compare(start) >= 0 && compare(end) < 0);
