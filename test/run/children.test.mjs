@@ -33,11 +33,24 @@ function assertOneTrace(spans, ways) {
   const pairs = spans
     .filter((span) => span.name === 'work')
     .map((span) => [how(span), how(spans.find(({ spanId }) => spanId === span.parentSpanId))]);
-  assert.deepEqual(pairs, ways.map((way) => [way, way]));
+  assert.deepEqual(
+    pairs,
+    ways.map((way) => [way, way]),
+  );
 }
 
 test('child processes and workers join the trace under the call that started them', async () => {
-  const ways = ['spawn', 'fork', 'exec', 'spawnSync', 'execSync', 'execFileSync', 'worker', 'ownEnv', 'sharedEnv'];
+  const ways = [
+    'spawn',
+    'fork',
+    'exec',
+    'spawnSync',
+    'execSync',
+    'execFileSync',
+    'worker',
+    'ownEnv',
+    'sharedEnv',
+  ];
   const program = app(files);
   assertTraced(await program.run(['--output', 'trace.jsonl', 'main.mjs', ...ways]), []);
   assertOneTrace(program.spans(), ways);
@@ -60,7 +73,10 @@ test('promise 1: a child’s calls stay out of the pipes that its parent reads',
     },
     { installed: true },
   );
-  for (const result of [await program.run(['main.js']), await program.node(['-r', 'callsight/register', 'main.js'])]) {
+  for (const result of [
+    await program.run(['main.js']),
+    await program.node(['-r', 'callsight/register', 'main.js']),
+  ]) {
     assertTraced(result, ['work()']);
     assert.equal(result.stdout, '"own\\n"\n');
   }
@@ -79,13 +95,16 @@ test('promise 4: a child in another package keeps the secret names of the settin
 test('a child that the program starts with CALLSIGHT=0 is left alone', async () => {
   const program = app({
     'child.js': '(function work() {})();',
-    'main.js': "(function main() { require('child_process').fork('child.js', { env: { CALLSIGHT: '0' } }); })();",
+    'main.js':
+      "(function main() { require('child_process').fork('child.js', { env: { CALLSIGHT: '0' } }); })();",
   });
   assertTraced(await program.run(['main.js']), ['main()']);
 });
 
 test('node --test reports as usual, and its tests are traced', async () => {
-  const program = app({ 'a.test.mjs': "import { test } from 'node:test'; function add(a) {} test('adds', () => add(1));" });
+  const program = app({
+    'a.test.mjs': "import { test } from 'node:test'; function add(a) {} test('adds', () => add(1));",
+  });
   const { status, stdout, stderr } = await program.run(['--', process.execPath, '--test']);
   assert.equal(status, 0);
   assert.match(stdout, /pass 1/);

@@ -34,7 +34,9 @@ test('promise 1: a CommonJS program keeps its order of ticks, and sees no signal
 
 for (const signal of ['SIGKILL', 'SIGTERM', 'SIGUSR2']) {
   test(`promise 1: death by ${signal} passes through, and nothing runs after it`, async () => {
-    const program = app({ 'main.js': `(() => process.kill(process.pid, '${signal}'))(); console.log('alive');` });
+    const program = app({
+      'main.js': `(() => process.kill(process.pid, '${signal}'))(); console.log('alive');`,
+    });
     const result = await program.run(['main.js']);
     assert.deepEqual([result.signal, result.stdout], [signal, '']);
     if (signal !== 'SIGUSR2') assert.match(result.stderr, /unfinished/);
@@ -42,7 +44,16 @@ for (const signal of ['SIGKILL', 'SIGTERM', 'SIGUSR2']) {
 }
 
 test('options take lists, repeats, values that start with a dash, and an optional URL', () => {
-  const given = ['--match', '-*.size', '--match=Cart.*', '--all', '--string-length', '5', '--timeout', '1.5s'];
+  const given = [
+    '--match',
+    '-*.size',
+    '--match=Cart.*',
+    '--all',
+    '--string-length',
+    '5',
+    '--timeout',
+    '1.5s',
+  ];
   assert.deepEqual(parseRunOptions([...given, '--otlp', 'app.js', '--all']), {
     settings: { match: ['-*.size', 'Cart.*'], all: true, stringLength: 5 },
     timeout: 1500,
@@ -75,13 +86,19 @@ test('promise 2: CALLSIGHT=0 runs the program untouched, TypeScript too', async 
   const source = 'function add(a, b) { return a + b; } console.log(String(add), process.env.NODE_OPTIONS);';
   const program = app({ 'main.js': source, 'main.ts': 'enum E { A = 4 } console.log(((e: E) => e)(E.A));' });
   const env = { CALLSIGHT: '0' };
-  const [plain, typed] = await Promise.all([program.run(['main.js'], { env }), program.run(['main.ts'], { env })]);
+  const [plain, typed] = await Promise.all([
+    program.run(['main.js'], { env }),
+    program.run(['main.ts'], { env }),
+  ]);
   assert.deepEqual([plain.stdout, plain.stderr], ['function add(a, b) { return a + b; } undefined\n', '']);
   assert.deepEqual([typed.stdout, typed.stderr], ['4\n', '']);
 });
 
 test('callsight/register works with --import and with --require', async () => {
-  const program = app({ 'a.cjs': adds, 'b.mjs': adds, 'c.ts': adds.replace('(a,', '(a: number,') }, { installed: true });
+  const program = app(
+    { 'a.cjs': adds, 'b.mjs': adds, 'c.ts': adds.replace('(a,', '(a: number,') },
+    { installed: true },
+  );
   for (const [flag, file] of [
     ['--import', 'a.cjs'],
     ['--import', 'c.ts'],
@@ -103,7 +120,8 @@ test('a copy of callsight in a folder with spaces shares its state with the proj
     { installed: true },
   );
   const copy = program.path('other "copy"');
-  for (const name of ['dist', 'package.json']) cpSync(join(root, name), join(copy, name), { recursive: true });
+  for (const name of ['dist', 'package.json'])
+    cpSync(join(root, name), join(copy, name), { recursive: true });
   symlinkSync(join(root, 'node_modules'), join(copy, 'node_modules'));
   const result = await program.node([join(copy, 'dist/cli.js'), 'run', 'main.mjs']);
   assertTraced(result, ['outer()', 'twice(n=2)']);
@@ -118,9 +136,15 @@ test('-- npm test traces the scripts and not npm, into one file that the next ru
   });
   const env = { npm_config_update_notifier: 'false' };
   for (const output of ['trace.jsonl', 'trace.jsonl,out/{time}.jsonl']) {
-    const result = await program.run(['--include', '**,node_modules', '--output', output, '--', 'npm', 'test'], { env });
+    const result = await program.run(
+      ['--include', '**,node_modules', '--output', output, '--', 'npm', 'test'],
+      { env },
+    );
     assertTraced(result, []);
-    assert.deepEqual(program.spans().map((span) => span.name), ['add', 'add']);
+    assert.deepEqual(
+      program.spans().map((span) => span.name),
+      ['add', 'add'],
+    );
   }
   assert.equal(readdirSync(program.path('out')).length, 1);
   assert.ok(!existsSync(program.path('sub/trace.jsonl')));
@@ -133,7 +157,9 @@ test('--otlp sends the calls to the given URL', async () => {
   });
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
   const url = `http://127.0.0.1:${server.address().port}`;
-  const result = await app({ 'main.js': adds }).run(['--otlp', url, 'main.js']).finally(() => server.close());
+  const result = await app({ 'main.js': adds })
+    .run(['--otlp', url, 'main.js'])
+    .finally(() => server.close());
   assertTraced(result, []);
   assert.match(received, /"name":"add"/);
 });

@@ -39,12 +39,25 @@ test('promise 3: with a file as the output, both stderr and the file get the ope
   const run = await stuck({ 'main.js': source }, ['--output', 'trace.jsonl', 'main.js']);
   run.toGroup('SIGINT');
   assertShown(await run.done, 'SIGINT', ["wait(key='k')"]);
-  assert.equal(attribute(run.program.spans().find(({ name }) => name === 'wait'), 'callsight.unfinished'), true);
+  assert.equal(
+    attribute(
+      run.program.spans().find(({ name }) => name === 'wait'),
+      'callsight.unfinished',
+    ),
+    true,
+  );
 });
 
 test('promise 3: a loop that is busy with traced calls is shown too', async () => {
   const source = `const step = (n) => n + 1; function spin(limit) { ${ready}; for (let n = 0; ; ) n = step(n); } spin(3);`;
-  const run = await stuck({ 'main.js': source }, ['--all', '--vars', 'spin', '--output', 'memory', 'main.js']);
+  const run = await stuck({ 'main.js': source }, [
+    '--all',
+    '--vars',
+    'spin',
+    '--output',
+    'memory',
+    'main.js',
+  ]);
   run.toGroup('SIGINT');
   const { signal, stderr } = await run.done;
   assert.equal(signal, 'SIGINT');
@@ -91,7 +104,10 @@ test('promise 1: a handler that cannot run in an endless loop keeps the program 
 });
 
 test('promise 3: a worker’s endless loop is shown', async () => {
-  const run = await stuck({ 'worker.js': `${spin}main('a');`, 'main.js': "new (require('worker_threads').Worker)('./worker.js');" });
+  const run = await stuck({
+    'worker.js': `${spin}main('a');`,
+    'main.js': "new (require('worker_threads').Worker)('./worker.js');",
+  });
   run.toGroup('SIGINT');
   assertShown(await run.done, 'SIGINT');
 });
@@ -109,7 +125,12 @@ test('promise 1: a program can kill its own child in an endless loop', async () 
 
 test('a program that is blocked outside JavaScript still ends, and says why no calls are shown', async () => {
   const source = `(function block() { ${ready}; require('fs').readFileSync('pipe'); })();`;
-  const run = await stuck({ 'main.js': source }, ['--', 'sh', '-c', `mkfifo pipe; exec "${process.execPath}" main.js`]);
+  const run = await stuck({ 'main.js': source }, [
+    '--',
+    'sh',
+    '-c',
+    `mkfifo pipe; exec "${process.execPath}" main.js`,
+  ]);
   run.child.kill('SIGTERM');
   const { signal, stderr } = await run.done;
   assert.equal(signal, 'SIGTERM');
@@ -123,7 +144,9 @@ test('the program does not outlive a command that is killed', async () => {
 });
 
 test('promise 3: --timeout shows the open calls', { concurrency: true }, async (context) => {
-  const waits = (handler) => `${handler} function spin(limit) { ${ready}; for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50); }
+  const waits = (
+    handler,
+  ) => `${handler} function spin(limit) { ${ready}; for (;;) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50); }
     (function main(job) { spin(3); })('a');`;
   // On a busy machine the time may pass before the program is stuck.
   async function run(args, handler = '', seconds = 1) {
@@ -138,7 +161,7 @@ test('promise 3: --timeout shows the open calls', { concurrency: true }, async (
     context.test('and ends a program whose handler never runs', async () => {
       const { signal, stderr } = await run(['main.js'], "process.on('SIGTERM', Date);");
       assert.equal(signal, 'SIGKILL');
-      assert.match(stderr, /still open at SIGTERM[^]*spin\(limit=3\)/);
+      assert.match(stderr, /spin\(limit=3\) ⋯ unfinished/);
     }),
     context.test('and does not hold up a program that ends in time', async () => {
       const { status } = await app({ 'main.js': '(() => {})()' }).run(['--timeout', '1h', 'main.js']);

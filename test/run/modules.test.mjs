@@ -12,7 +12,9 @@ test('CommonJS and ES modules import each other, and each call is recorded once'
     'last.js': 'export function last(n, cache) { return n; }',
   });
   for (const entry of ['main.cjs', 'main.mjs']) {
-    const result = await program.run([entry], { env: { NODE_OPTIONS: '--disable-warning=MODULE_TYPELESS_PACKAGE_JSON' } });
+    const result = await program.run([entry], {
+      env: { NODE_OPTIONS: '--disable-warning=MODULE_TYPELESS_PACKAGE_JSON' },
+    });
     assertTraced(result, ['main()', 'outer(n=1)', 'middle(n=2)', 'inner(n=3)', "last(n=4, cache='object')"]);
   }
 });
@@ -26,9 +28,24 @@ test('promise 1: a required ES module that reads a source file gets it as it is'
 
 for (const file of ['main.cjs', 'main.mjs', 'main.cts', 'main.mts']) {
   test(`${file} with a shebang, a byte-order mark beside it and CRLF throws on its true line`, async () => {
-    const typed = file.endsWith('ts') ? ['interface A {', '  a: 1;', '}', 'enum B { C,', 'D }'] : Array(5).fill('');
-    const lines = ['#!/usr/bin/env node', ...typed, '/* a', 'b */', 'function fail(n) {', 'const text = `', '`;'];
-    const source = [...lines, "  throw new Error('twelve');", '}', "import('./marked.mjs').then(() => fail(1));"];
+    const typed = file.endsWith('ts')
+      ? ['interface A {', '  a: 1;', '}', 'enum B { C,', 'D }']
+      : Array(5).fill('');
+    const lines = [
+      '#!/usr/bin/env node',
+      ...typed,
+      '/* a',
+      'b */',
+      'function fail(n) {',
+      'const text = `',
+      '`;',
+    ];
+    const source = [
+      ...lines,
+      "  throw new Error('twelve');",
+      '}',
+      "import('./marked.mjs').then(() => fail(1));",
+    ];
     const program = app({ [file]: source.join('\r\n'), 'marked.mjs': '\uFEFF(function marked() {})();' });
     const { status, stderr } = await program.run([file]);
     assert.equal(status, 1);
@@ -54,7 +71,13 @@ void import('./half.cjs');`,
   'half.cjs': 'exports.half = function (n) { return n / 2; };',
   'half.d.cts': 'export function half(n: number): number;',
   'tsconfig.json': JSON.stringify({
-    compilerOptions: { module: 'nodenext', target: 'es2022', types: [], skipLibCheck: true, lib: ['es2022', 'dom'] },
+    compilerOptions: {
+      module: 'nodenext',
+      target: 'es2022',
+      types: [],
+      skipLibCheck: true,
+      lib: ['es2022', 'dom'],
+    },
     'ts-node': { transpileOnly: true },
   }),
 };
@@ -63,8 +86,14 @@ const ours = ['--import', 'callsight/register'];
 const orders = {
   'tsx first': ['--import', 'tsx', ...ours],
   'tsx second': [...ours, '--import', 'tsx'],
-  'ts-node first': { commonjs: ['-r', 'ts-node/register', '-r', 'callsight/register'], module: ['--no-warnings', '--enable-source-maps', '--loader', 'ts-node/esm', ...ours] },
-  'ts-node second': { commonjs: ['-r', 'callsight/register', '-r', 'ts-node/register'], module: ['--no-warnings', '--enable-source-maps', '-r', 'callsight/register', '--loader', 'ts-node/esm'] },
+  'ts-node first': {
+    commonjs: ['-r', 'ts-node/register', '-r', 'callsight/register'],
+    module: ['--no-warnings', '--enable-source-maps', '--loader', 'ts-node/esm', ...ours],
+  },
+  'ts-node second': {
+    commonjs: ['-r', 'callsight/register', '-r', 'ts-node/register'],
+    module: ['--no-warnings', '--enable-source-maps', '-r', 'callsight/register', '--loader', 'ts-node/esm'],
+  },
 };
 
 function assertMixed(result) {
@@ -74,7 +103,10 @@ function assertMixed(result) {
 }
 
 for (const type of ['commonjs', 'module']) {
-  const program = app({ ...mixed, 'package.json': JSON.stringify({ type }) }, { installed: true, link: ['tsx', 'ts-node', 'typescript'] });
+  const program = app(
+    { ...mixed, 'package.json': JSON.stringify({ type }) },
+    { installed: true, link: ['tsx', 'ts-node', 'typescript'] },
+  );
   for (const [order, flags] of Object.entries(orders)) {
     test(`loaders do not clash: ${order}, type ${type}`, async () => {
       assertMixed(await program.node([...(flags[type] ?? flags), 'main.ts']));
@@ -87,8 +119,14 @@ for (const type of ['commonjs', 'module']) {
 
 test('compiled output is shown at the lines of its source', async () => {
   const { transformSync } = await import('esbuild');
-  const source = 'type A = 1;\n\n\nexport function fail(n: number) {\n  throw new Error(`${n}`);\n}\nfail(1);';
-  const { code, map } = transformSync(source, { loader: 'ts', minifyWhitespace: true, sourcemap: true, sourcefile: '../src/a.ts' });
+  const source =
+    'type A = 1;\n\n\nexport function fail(n: number) {\n  throw new Error(`${n}`);\n}\nfail(1);';
+  const { code, map } = transformSync(source, {
+    loader: 'ts',
+    minifyWhitespace: true,
+    sourcemap: true,
+    sourcefile: '../src/a.ts',
+  });
   const program = app({ 'dist/a.mjs': `${code}//# sourceMappingURL=a.mjs.map`, 'dist/a.mjs.map': map });
   const { stderr } = await program.run(['--', process.execPath, '--enable-source-maps', 'dist/a.mjs']);
   assert.match(stderr, /fail\(n=1\).* src\/a\.ts:4/);
@@ -104,6 +142,9 @@ test('--include narrows or reaches into node_modules, and --exclude leaves files
   });
   const calls = async (args, options) => callsIn((await program.run(args, options)).stderr).join(' ');
   assert.equal(await calls(['../main.js'], { cwd: program.path('lib') }), 'main() a() b()');
-  assert.equal(await calls(['--include', 'node_modules/dep', '--exclude', 'a.js', 'main.js']), 'main() dep() b()');
+  assert.equal(
+    await calls(['--include', 'node_modules/dep', '--exclude', 'a.js', 'main.js']),
+    'main() dep() b()',
+  );
   assert.equal(await calls(['--include', 'lib', 'main.js']), 'a() b()');
 });

@@ -16,7 +16,17 @@ test('by default, every file outside node_modules is selected', () => {
 });
 
 test('a pattern may be a glob, a folder, a name or an absolute path', () => {
-  for (const pattern of ['src/**', './src/', 'src', 'src/*/*.{js,ts}', '*.ts', 'a.ts', '/app/src', '.', '**']) {
+  for (const pattern of [
+    'src/**',
+    './src/',
+    'src',
+    'src/*/*.{js,ts}',
+    '*.ts',
+    'a.ts',
+    '/app/src',
+    '.',
+    '**',
+  ]) {
     assert.equal(verdict('/app/src/deep/a.ts', { include: [pattern] }), 'selected', pattern);
     assert.equal(verdict('/app/src/deep/a.ts', { exclude: [pattern] }), 'filtered', pattern);
   }
@@ -27,7 +37,11 @@ test('a pattern may be a glob, a folder, a name or an absolute path', () => {
 
 test('only a pattern that names node_modules reaches into it, at any depth', () => {
   const include = ['node_modules/dep'];
-  for (const file of ['/app/node_modules/.pnpm/dep@1/node_modules/dep/a.js', '/node_modules/dep/a.js', '/app/a.js'])
+  for (const file of [
+    '/app/node_modules/.pnpm/dep@1/node_modules/dep/a.js',
+    '/node_modules/dep/a.js',
+    '/app/a.js',
+  ])
     assert.equal(verdict(file, { include }), 'selected', file);
   assert.equal(verdict('/app/node_modules/other/a.js', { include }), 'dependency');
   assert.equal(verdict('/app/node_modules/dep/a.js', { include: ['**/*.js'] }), 'dependency');

@@ -38,7 +38,8 @@ for (const type of [undefined, 'commonjs', 'module']) {
       'src/folder/index.ts': "export { c } from './c';",
       'src/folder/c.ts': 'export const c = () => {};',
       'src/d.mts': "import { c } from './folder/c.js'; export function d() { c(); }",
-      'src/e.cts': "import path = require('node:path'); export function e(n: number) { return path.sep + typeof require.cache; }",
+      'src/e.cts':
+        "import path = require('node:path'); export function e(n: number) { return path.sep + typeof require.cache; }",
       'data.json': '{ "n": 5 }',
     }).run(['main.ts']);
     assertTraced(result, ['a(shape=1)', 'b()', 'c()', 'd()', 'c()', 'e(n=5)']);
@@ -61,7 +62,11 @@ test('with no "type", a file gets the module system that it was written for', as
 test('experimental decorators run with their metadata, and class fields follow the target', async () => {
   const result = await app(
     {
-      'tsconfig.json': tsconfig({ experimentalDecorators: true, emitDecoratorMetadata: true, target: 'ES2020' }),
+      'tsconfig.json': tsconfig({
+        experimentalDecorators: true,
+        emitDecoratorMetadata: true,
+        target: 'ES2020',
+      }),
       'main.ts': `import 'reflect-metadata';
         const seen: unknown[] = [];
         function mark(_target: object, key?: string, index?: unknown) { seen.push(key ?? 'class', typeof index); }
@@ -106,14 +111,19 @@ test('standard decorators, `using` and a namespace’s variables run through the
 });
 
 test('a syntax error in TypeScript names its file and line', async () => {
-  const { status, stderr } = await app({ 'main.ts': "const é = 'ééééééééé';\nconst a: = 1;\n\n" }).run(['main.ts']);
+  const { status, stderr } = await app({ 'main.ts': "const é = 'ééééééééé';\nconst a: = 1;\n\n" }).run([
+    'main.ts',
+  ]);
   assert.equal(status, 1);
   assert.match(stderr, /SyntaxError: .*main\.ts:2: /);
   assert.doesNotMatch(stderr, /^callsight:/m);
 });
 
 test('a file that is left out still runs', async () => {
-  const program = app({ 'main.ts': "import { b } from './b'; (function a() { b(); })();", 'b.ts': 'export function b(): void {}' });
+  const program = app({
+    'main.ts': "import { b } from './b'; (function a() { b(); })();",
+    'b.ts': 'export function b(): void {}',
+  });
   assert.deepEqual(callsIn((await program.run(['--exclude', 'b.ts', 'main.ts'])).stderr), ['a()']);
 });
 

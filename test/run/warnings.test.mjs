@@ -26,7 +26,10 @@ for (const [args, pattern] of [
   [['node_modules/tool/index.js'], /nothing was traced: .*--include 'node_modules\/NAME'/],
   [['--', 'true'], /nothing was traced: the command started no Node.js program/],
   [['node_modules/jest/bin/jest.js'], /nothing was traced: Jest loads modules by itself.*capture\(\)/],
-  [['node_modules/vitest/vitest.mjs', 'run', '--globals'], /nothing was traced: vitest loads modules by itself/],
+  [
+    ['node_modules/vitest/vitest.mjs', 'run', '--globals'],
+    /nothing was traced: vitest loads modules by itself/,
+  ],
 ]) {
   test(`run ${args.join(' ')} says once what is missing`, async () => {
     const result = await program.run(args);

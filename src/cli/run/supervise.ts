@@ -2,6 +2,7 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasMark, leaveMark, readMarks } from '../../instrument/family/run-folder.js';
 import { GRACE } from '../../instrument/hang/protocol.js';
+import { formatDuration } from '../../report/wording.js';
 import { warnOnce } from '../../runtime/warn.js';
 import { CommandError } from '../command.js';
 import type { Program } from './program.js';
@@ -37,10 +38,10 @@ export async function supervise(program: Program, { env, timeout, folder }: Supe
   async function enforce(timeout: number): Promise<void> {
     // The time that callsight needs to start is not the script's.
     const isStarting = (): boolean => !!program.script && !!folder && !hasMark(folder, 'fact', 'started');
-    for (const end = Date.now() + LONGEST_START; isStarting() && Date.now() < end; ) await wait(20);
+    for (const end = Date.now() + LONGEST_START; isStarting() && Date.now() < end;) await wait(20);
     await wait(timeout);
     timedOut = true;
-    warnOnce('the timeout has passed. Sending SIGTERM.');
+    warnOnce(`timed out after ${formatDuration(timeout)}. Sending SIGTERM.`);
     if (folder) leaveMark(folder, 'event', 'timeout');
     child.kill('SIGTERM');
     // A traced process ends itself after GRACE. This is for any other.

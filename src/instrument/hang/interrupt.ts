@@ -4,13 +4,13 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { RESPONDER, type Request } from './protocol.js';
 
 /** How long to keep trying for a moment at which callsight itself is not at work. */
-const POLITE_WAIT = 1000;
+const POLITE_WAIT = 8000;
 const LONGEST_WORKER_WAIT = 10_000;
 
 type Evaluate = (expression: string) => Promise<{ result?: { value?: unknown } } | undefined>;
 
 async function ask(evaluate: Evaluate, request: Request): Promise<void> {
-  for (const start = performance.now(); ; ) {
+  for (const start = performance.now(); ;) {
     const argument = JSON.stringify({ ...request, insist: performance.now() - start > POLITE_WAIT });
     const answer = await evaluate(`globalThis[Symbol.for('${RESPONDER}')]?.(${argument})`);
     if (answer?.result?.value !== false) return;
@@ -29,9 +29,9 @@ async function inSession(work: (session: Session) => Promise<unknown>): Promise<
 }
 
 /** Does not settle while the main thread is blocked outside JavaScript, nor after a final request. */
-export function interruptMainThread(request: Request): Promise<void> {
+export function interruptMainThread(request: Request, onReached?: () => void): Promise<void> {
   return inSession((session) =>
-    ask((expression) => session.post('Runtime.evaluate', { expression }), request),
+    ask((expression) => session.post('Runtime.evaluate', { expression }).finally(onReached), request),
   );
 }
 

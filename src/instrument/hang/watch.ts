@@ -63,7 +63,10 @@ export function watchForHangs(run: RunContext): Watch {
     Atomics.store(cells, CELL.progress, PROGRESS.started);
     report({ cause, final: true, ticket: 0 });
     // Node's own handlers of these signals leave the terminal as they found it.
-    guarded('restore the terminal', () => isatty(0) && process.stdin.isRaw && process.stdin.setRawMode(false));
+    guarded(
+      'restore the terminal',
+      () => isatty(0) && process.stdin.isRaw && process.stdin.setRawMode(false),
+    );
     Atomics.store(cells, CELL.progress, PROGRESS.finished);
     for (;;) Atomics.wait(cells, CELL.progress, PROGRESS.finished);
   };

@@ -59,10 +59,12 @@ async function end(signal: Ending, cause: string = signal): Promise<void> {
     const request = { cause, final: true, ticket: ++tickets };
     const progress = (): number => Atomics.load(cells, CELL.progress);
     await askWorkers(request);
+    let lastReached = performance.now();
     interrupt()
-      .interruptMainThread(request)
+      .interruptMainThread(request, () => (lastReached = performance.now()))
       .catch(() => parentPort!.postMessage(request));
-    if (await until(() => progress() !== PROGRESS.none, INTERRUPT_WAIT)) {
+    await until(() => progress() !== PROGRESS.none || performance.now() - lastReached > INTERRUPT_WAIT);
+    if (progress() !== PROGRESS.none) {
       await until(() => progress() === PROGRESS.finished);
     } else {
       warnOnce(

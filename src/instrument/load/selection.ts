@@ -30,7 +30,9 @@ export function isPackageManager(file: string): boolean {
 /** Any copy of callsight, a linked checkout too. */
 function isOwnCode(file: string): boolean {
   const packageFolder = /^(.*)\/dist\//.exec(slashed(file))?.[1];
-  return OWN_PACKAGES.test(slashed(file)) || (!!packageFolder && manifestIn(packageFolder)?.name === 'callsight');
+  return (
+    OWN_PACKAGES.test(slashed(file)) || (!!packageFolder && manifestIn(packageFolder)?.name === 'callsight')
+  );
 }
 
 /** A pattern that names `node_modules` adds to the project's files. Any other pattern narrows them. */

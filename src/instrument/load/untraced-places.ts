@@ -27,7 +27,9 @@ export function compilerGlue(code: string): IsUntraced {
     const lines = code.slice(0, offset).split('\n');
     return { line: lines.length, column: lines.at(-1)!.length };
   };
-  return within([...code.matchAll(GLUE)].map(({ index, 0: text }) => [locate(index), locate(index + text.length)]));
+  return within(
+    [...code.matchAll(GLUE)].map(({ index, 0: text }) => [locate(index), locate(index + text.length)]),
+  );
 }
 
 function within(ranges: [Place, Place][]): IsUntraced {
