@@ -46,6 +46,22 @@ test('a throw of anything is an outcome, in sync and async functions', async () 
   assert.equal(calls[1].error.message, 'no');
 });
 
+test('a function that returns the promise of an async function shares its outcome', async () => {
+  const { calls } = await trace(`
+    const store = { users: { async find(id) { if (id > 1) await 0; if (id > 2) throw 'gone'; return id } } };
+    const find = (id) => store.users.find(id);
+    async function get(id) { return find(id) }
+    const other = () => Promise.all([store.users.find(2)]);
+    const chained = () => store.users.find(2).then(String);
+    return Promise.allSettled([get(1), get(2), get(3), other(), chained()])`);
+  const promise = { $callsight: 'opaque', class: 'Promise' };
+  assert.deepEqual(
+    calls.map(({ returned, error }) => returned ?? error.message),
+    [1, 2, 'gone', promise, promise],
+  );
+  assert.equal(shape([calls[2]]), 'get(find(store.users.find))');
+});
+
 test('interleaved async functions keep their own children', async () => {
   const source = `${LEAVES}
     async function a() { load(); await 0; load(); try { await Promise.reject() } catch { load() } finally { load() } }

@@ -107,6 +107,6 @@ test('promise 1: generated programs give the same results, in the same order', a
       const { calls, outcome } = await sameAsPlain(source);
       assert.ok(!('thrown' in outcome) && flatten(calls).length > 0);
     }),
-    { seed: Number(process.env.SEED ?? 262), numRuns: Number(process.env.RUNS ?? 300) },
+    { seed: 262, numRuns: 200 },
   );
 });

@@ -1,4 +1,4 @@
-// One run of a rewritten function. Its code calls the public methods, of which only `leave` ends anything.
+// One run of a rewritten function. Its code calls the methods that override those of the idle frame.
 import { recordVariables } from '../../calls/entries.js';
 import { endReturned, endThrown, startCall } from '../../calls/lifecycle.js';
 import type { CallPlace, RecordedCall } from '../../calls/recorded-call.js';
@@ -31,11 +31,17 @@ export class Activation extends IdleFrame {
   /** A `traced` wrapper started the call, and ends it. */
   private adopted = false;
   private finished = false;
+  private hasOutcome = false;
   private isRunning = false;
   /** An async function past its first `await` has no caller on the stack whose place it must restore. */
   private detached = false;
   private waits = false;
   private recordedStart = 0;
+  /** The newest call that its code has made since it last paused. */
+  private lastChild: Activation | undefined;
+  /** The rewritten callee whose promise it returns, and whose outcome it so shares; and the link back. */
+  private promised: Activation | undefined;
+  private promisedTo: Activation | undefined;
   /** While it runs: what was running before, how many run now, and the place to go back to. */
   below: Activation | undefined;
   depth = 0;
@@ -97,11 +103,17 @@ export class Activation extends IdleFrame {
     const { call, site } = this;
     const { followed } = site;
     if (call && followed) this.variables = guarded('follow variables', () => new Variables(call, followed));
+    if (activations.running) activations.running.lastChild = this;
     this.run(place);
     return this;
   }
 
-  override result<T>(value?: T): T | undefined {
+  /** With `root` and `path`, the value is the result of calling the function that they lead to. */
+  override result<T>(value?: T, root?: unknown, path?: string): T | undefined {
+    const child = this.lastChild;
+    const mayPromise = this.call && path !== undefined && (child?.site.kind === 'async' || child?.promised);
+    this.promised =
+      mayPromise && guarded('read a function', () => child.site.isAt(root, path)) ? child : undefined;
     return (this.value = value);
   }
 
@@ -157,9 +169,11 @@ export class Activation extends IdleFrame {
     if (this.isRunning && activations.running !== this) this.leaveThoseAbove();
     if (this.threw && !this.call && hasStackRoom(this.depth))
       guarded('record a call', () => this.recordLate());
-    const { call } = this;
-    if (!call) this.count();
-    else if (!this.adopted) (this.threw ? endThrown : endReturned)(call, this.value);
+    if (!this.call) this.count();
+    if (this.threw) this.promised = undefined;
+    const { promised } = this;
+    if (promised && !promised.hasOutcome) promised.promisedTo = this;
+    else Activation.conclude(this, promised ?? this);
     if (this.isRunning) this.stop();
     this.finished = true;
     this.caller = this.origin = activations.delegating = undefined;
@@ -171,6 +185,16 @@ export class Activation extends IdleFrame {
     countSkipped(this.site, this.nearestPlace());
     this.finished = true;
     if (this.waits) activations.waiting.delete(this);
+  }
+
+  /** Ends a call with the outcome of `source`, and so each caller that returned its promise. */
+  private static conclude(first: Activation, { threw, value }: Activation): void {
+    for (let next: Activation | undefined = first; next; next = next.promisedTo) {
+      next.hasOutcome = true;
+      next.threw = threw;
+      next.value = value;
+      if (next.call && !next.adopted) (threw ? endThrown : endReturned)(next.call, value);
+    }
   }
 
   /** On a full stack, they could not even call `leave`. */
@@ -220,7 +244,7 @@ export class Activation extends IdleFrame {
     const { below } = this;
     if (this.call && !this.detached) setPlace(this.outer);
     this.isRunning = false;
-    this.below = undefined;
+    this.below = this.lastChild = undefined;
     activations.running = below;
   }
 }

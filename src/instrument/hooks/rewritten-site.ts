@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { dataProperty } from '../../calls/data-property.js';
 import type { Frame } from '../../runtime/stack.js';
 import type { Named, RecordedCall } from '../../calls/recorded-call.js';
 import { Site } from '../../calls/site.js';
@@ -48,11 +49,17 @@ export class RewrittenSite extends Site {
     };
   }
 
+  /** Whether this function is the one at `path` from `root`. A getter on the way is not run. */
+  isAt(root: unknown, path: string): boolean {
+    const callee = path === '' ? root : path.split('.').reduce(dataProperty, root);
+    return typeof callee === 'function' && textOf(callee).includes(this.description[REWRITTEN_MARK]);
+  }
+
   /** Whether `call` was started by a `traced` wrapper around this very function. */
   isBodyOf({ site }: RecordedCall): boolean {
     let isBody = this.wrappedBy.get(site);
     if (isBody === undefined) {
-      const text = site.wraps ? Function.prototype.toString.call(site.wraps) : '';
+      const text = site.wraps ? textOf(site.wraps) : '';
       const isClass = /^class\b(?!\s*\()/.test(text);
       isBody = isClass === (this.kind === 'constructor') && text.includes(this.description[REWRITTEN_MARK]);
       this.wrappedBy.set(site, isBody);
@@ -60,6 +67,8 @@ export class RewrittenSite extends Site {
     return isBody;
   }
 }
+
+const textOf = (fn: object): string => Function.prototype.toString.call(fn);
 
 /** A module that is imported again with another query is the same code. */
 function functionKey(frame: Frame): string {

@@ -1,6 +1,7 @@
 // Tells the frame of each result, and of each point at which the function stops running or starts again.
 import type { ForOfStatement, Node, ReturnStatement, YieldExpression } from 'oxc-parser';
 import { LAYER } from './insertions.js';
+import { isDeclaredAround } from './scopes.js';
 import { ownNodes, type Path, statementsOf, unwrap } from './syntax.js';
 import type { FrameMethod, Target } from './target.js';
 
@@ -10,7 +11,7 @@ export function markControlFlow(target: Target): void {
     const { node } = path;
     switch (node.type) {
       case 'ReturnStatement':
-        markReturn(target, node);
+        markReturn(target, node, path);
         break;
       case 'AwaitExpression':
         passThrough(target, node.argument, 'pause');
@@ -46,10 +47,26 @@ function passThrough(target: Target, operand: Node, method: FrameMethod, more = 
   target.insertions.wrap(operand, LAYER.operand, ` ${call(target, method)}(${open}`, `${close}${more})`);
 }
 
-export function markResult(target: Target, operand: Node): void {
+export function markResult(target: Target, operand: Node, path: Path): void {
   // An async generator awaits what it returns.
   if (target.kind === 'asyncGenerator') passThrough(target, operand, 'pause');
-  passThrough(target, operand, 'result');
+  const canPromise = target.kind === 'plain' || target.kind === 'async';
+  passThrough(target, operand, 'result', canPromise ? describeCallee(operand, path) : '');
+}
+
+/** For `return store.users.find(id)`, the arguments `,store,"users.find"`, by which a hook can find the callee. */
+function describeCallee(operand: Node, path: Path): string {
+  const called = unwrap(operand);
+  if (called.type !== 'CallExpression') return '';
+  const keys: string[] = [];
+  let root = unwrap(called.callee);
+  for (; root.type === 'MemberExpression'; root = unwrap(root.object)) {
+    if (root.computed || root.property.type !== 'Identifier') return '';
+    keys.unshift(root.property.name);
+  }
+  const name = root.type === 'Identifier' ? root.name : undefined;
+  const isSafe = name === undefined ? root.type === 'ThisExpression' : isDeclaredAround(path, name);
+  return isSafe ? `,${name ?? 'this'},"${keys.join('.')}"` : '';
 }
 
 /** A `finally` block, or an iterator that throws as it is closed, can cancel a `return` that has run. */
@@ -57,8 +74,8 @@ export function canCancelReturn(target: Target): boolean {
   return target.own.some(({ node }) => node.type === 'TryStatement');
 }
 
-function markReturn(target: Target, node: ReturnStatement): void {
-  if (node.argument) markResult(target, node.argument);
+function markReturn(target: Target, node: ReturnStatement, path: Path): void {
+  if (node.argument) markResult(target, node.argument, path);
   else if (canCancelReturn(target))
     target.insertions.wrap(node, LAYER.statement, `{${call(target, 'result')}();`, '}');
 }

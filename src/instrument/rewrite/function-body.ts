@@ -23,7 +23,7 @@ export function rewriteFunction(
   follow: boolean,
 ): boolean {
   const body = path.node.body!;
-  const own = ownPaths(body);
+  const own = ownPaths({ node: body, parent: path });
   // Inside `with`, the user's object would be asked for the frame's variable.
   if (own.some(({ node }) => node.type === 'WithStatement')) return false;
   const used = new Set<FrameMethod>();
@@ -41,7 +41,7 @@ export function rewriteFunction(
 
   markControlFlow(target);
   const isBlock = body.type === 'BlockStatement';
-  if (!isBlock) markResult(target, body);
+  if (!isBlock) markResult(target, body, own[0]!);
   const hoisted = keepHoisting(target);
   const variables = follow ? followVariables(target) : undefined;
   const fallsOff = canCancelReturn(target) ? `;${frame}.${target.use('result')}()` : '';

@@ -66,11 +66,12 @@ export class Scopes {
   }
 }
 
-/** What `let`, `const`, `using`, `class`, `function` and `enum` declare among `statements`. */
+/** What `let`, `const`, `using`, `class`, `function`, `enum` and `import` declare among `statements`. */
 export function lexicalNames(statements: readonly (Node | null)[]): string[] {
   return statements.flatMap((statement) => {
     const node =
       statement?.type === 'ExportNamedDeclaration' ? statement.declaration : statement && unlabel(statement);
+    if (node?.type === 'ImportDeclaration') return node.specifiers.map(({ local }) => local.name);
     if (node?.type === 'VariableDeclaration') return node.kind === 'var' ? [] : boundNames(node);
     return node && /^(Class|Function|TSEnum)Declaration$/.test(node.type) && 'id' in node
       ? boundNames(node.id)
@@ -80,7 +81,7 @@ export function lexicalNames(statements: readonly (Node | null)[]): string[] {
 
 const declarations = new WeakMap<Node, Set<string>>();
 
-/** Whether code around a function declares `name`. Reading a global instead could run a getter. */
+/** Whether code around a node declares `name`. Reading a global instead could run a getter. */
 export function isDeclaredAround({ parent }: Path, name: string): boolean {
   if (!parent) return false;
   let names = declarations.get(parent.node);

@@ -43,8 +43,8 @@ export function isField(node: Node): node is PropertyDefinition | AccessorProper
 }
 
 /** `root` and what runs as part of it: nested functions, field values and static blocks are not entered. */
-export function ownPaths(root: Node): Path[] {
-  const paths: Path[] = [{ node: root, parent: undefined }];
+export function ownPaths(root: Path): Path[] {
+  const paths = [root];
   for (const parent of paths) {
     const { node } = parent;
     if (isFunction(node) || node.type === 'StaticBlock') continue;
@@ -53,7 +53,8 @@ export function ownPaths(root: Node): Path[] {
   return paths;
 }
 
-export const ownNodes = (root: Node): Node[] => ownPaths(root).map(({ node }) => node);
+export const ownNodes = (root: Node): Node[] =>
+  ownPaths({ node: root, parent: undefined }).map(({ node }) => node);
 
 /** What is inside parentheses or a type assertion, which change nothing at run time. */
 export function wrappedBy(node: Node): Node | undefined {
