@@ -126,7 +126,8 @@ function keyValues(attributes: object): string {
   for (const key of Object.keys(attributes)) {
     let opening = keyOpenings.get(key);
     if (opening === undefined) {
-      opening = `{"key":${quote(key)},"value":`;
+      // Unlike `+`, `join` gives a flat string, which is quicker to copy each time.
+      opening = ['{"key":', quote(key), ',"value":'].join('');
       if (keyOpenings.size < MOST_KEYS) keyOpenings.set(key, opening);
     }
     text += `${text ? ',' : ''}${opening}${anyValue((attributes as Record<string, unknown>)[key])}}`;

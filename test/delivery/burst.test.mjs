@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { it } from 'node:test';
 import fc from 'fast-check';
-import { KIND, Queue } from '../../dist/sdk/otlp/queue.js';
+import { Queue } from '../../dist/sdk/otlp/queue.js';
 import { app, assertArrived, backendFor, otlpEnv, runWithAllOutputs, warnings } from './support.mjs';
 
 const distinct = (spans) => new Set(spans.map(({ attributes }) => attributes['callsight.arg.n'])).size;
@@ -65,10 +65,10 @@ it('the queue gives back what was put, in order, across its wrap', () => {
   let total = 0;
   const property = fc.property(entries, (parts) => {
     const texts = parts.map(([text, times]) => text.repeat(times));
-    for (const text of texts) queue.put(KIND.json, text, Buffer.byteLength(text));
+    for (const text of texts) queue.put(Buffer.from(text));
     total += queue.usedBytes;
     const taken = [];
-    while (queue.usedBytes > 0) queue.take(200_000, (_kind, bytes) => taken.push(bytes.toString()));
+    while (queue.usedBytes > 0) queue.take(200_000, (bytes) => taken.push(bytes.toString()));
     return taken.length === texts.length && taken.every((text, index) => text === texts[index]);
   });
   fc.assert(property, { seed: 4, numRuns: 80 });

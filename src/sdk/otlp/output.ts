@@ -1,5 +1,4 @@
 import { performance } from 'node:perf_hooks';
-import { serialize } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
@@ -10,8 +9,8 @@ import { isExiting, watchExit } from '../exit.js';
 import type { Output } from '../outputs/output.js';
 import { resolveEndpoint, SIGNALS } from './endpoint.js';
 import type { Exportable } from './exporter.js';
-import { PACKINGS, type Resource } from './packing.js';
-import { KIND, Queue, type Kind } from './queue.js';
+import { PACKINGS } from './packing.js';
+import { Queue } from './queue.js';
 import { SendingThread, type Lane } from './sending-thread.js';
 import { shrink, SHRUNK } from './shrink.js';
 
@@ -33,8 +32,6 @@ export function createOtlpOutput({ exportWait }: Pick<Settings, 'exportWait'>): 
 class OtlpOutput implements Output {
   private readonly traces: Lane | undefined;
   private readonly logs: Lane | undefined;
-  /** The resource that each lane's sender last got. It holds for the records after it. */
-  private readonly resources = new Map<Lane, Resource>();
   private bytesSinceWake = 0;
   private workerWaitLeft = WORKER_WAITS.atOnce;
   private workerWaitedAt = elapsed();
@@ -79,41 +76,32 @@ class OtlpOutput implements Output {
   }
 
   private enqueue(lane: Lane, record: Exportable): void {
-    const { resource } = record;
-    if (this.resources.get(lane) !== resource) {
-      const { attributes, schemaUrl } = resource;
-      const entry = serialize({ attributes, schemaUrl });
-      if (!this.put(lane, KIND.resource, entry, entry.length)) return;
-      this.resources.set(lane, resource);
-    }
-    const packing = PACKINGS[lane.endpoint.signal];
-    const fitsJson = packing.fitsJson(record);
-    const entry = fitsJson ? JSON.stringify(packing.pack(record)) : serialize(packing.pack(record));
-    const length = Buffer.byteLength(entry);
-    if (length <= Queue.MOST_BYTES)
-      return void this.put(lane, fitsJson ? KIND.json : KIND.cloned, entry, length);
+    const { writer, queue } = lane;
+    writer.begin();
+    PACKINGS[lane.endpoint.signal].write(writer, record);
+    const entry = writer.end();
+    if (entry.length > Queue.MOST_BYTES) return this.enqueueSmaller(lane, record);
+    if (!queue.hasRoom(entry.length) && !this.waitForRoom(lane, entry.length)) return;
+    queue.put(entry);
+    writer.keep();
+    if ((this.bytesSinceWake += entry.length) < WAKE_BYTES) return;
+    this.bytesSinceWake = 0;
+    this.thread.wake();
+  }
+
+  private enqueueSmaller(lane: Lane, record: Exportable): void {
     const smaller = shrink(record);
     if (!smaller) return void lane.dropped++;
     warnOnce(SHRUNK);
     this.enqueue(lane, smaller);
   }
 
-  /** Waits for room, and counts a record as dropped when none comes. */
-  private put(lane: Lane, kind: Kind, entry: string | Buffer, length: number): boolean {
-    const { queue } = lane;
-    if (!queue.hasRoom(length)) {
-      this.thread.waitSync((other) => other === lane && !queue.hasRoom(length));
-      if (!queue.hasRoom(length)) {
-        if (lane.dropped++ === 0) this.thread.warn(lane);
-        return false;
-      }
-    }
-    queue.put(kind, entry, length);
-    if ((this.bytesSinceWake += length) >= WAKE_BYTES) {
-      this.bytesSinceWake = 0;
-      this.thread.wake();
-    }
-    return true;
+  /** Counts a record as dropped when no room comes. */
+  private waitForRoom(lane: Lane, length: number): boolean {
+    this.thread.waitSync((other) => other === lane && !lane.queue.hasRoom(length));
+    if (lane.queue.hasRoom(length)) return true;
+    if (lane.dropped++ === 0) this.thread.warn(lane);
+    return false;
   }
 
   /** A worker thread can be terminated with no notice, most often just after it has finished a job. */

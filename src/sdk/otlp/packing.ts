@@ -1,116 +1,169 @@
-// Spans and log records as short arrays, which are cheap for the program's thread to turn into text. The sender
-// rebuilds as much of the SDK's records as the stock serializers read.
-import type { SpanContext } from '@opentelemetry/api';
+// Spans and log records as queue entries. The sender rebuilds as much of them as the stock serializers read.
+// Each `read` takes its fields in the order of its `write`.
+import type { Attributes, HrTime, SpanContext } from '@opentelemetry/api';
 import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
+import type { Signal } from './endpoint.js';
+import type { EntryReader, EntryWriter } from './entry.js';
+import type { Exportable } from './exporter.js';
 
-export type Resource = Pick<ReadableSpan['resource'], 'attributes' | 'schemaUrl'>;
-type Scope = ReadableSpan['instrumentationScope'];
-type Origin = { resource: Resource; instrumentationScope: Scope };
-
-export interface Packing<T, Packed> {
-  pack(record: T): Packed;
-  /** Whether JSON keeps all of the record's values. Those of other instrumentation can be bytes or NaN. */
-  fitsJson(record: T): boolean;
-  unpack(packed: Packed, origin: (scope: PackedScope) => Origin): T;
+interface Packing<T> {
+  write(to: EntryWriter, record: T): void;
+  read(from: EntryReader): T;
 }
 
-// A part that is absent is packed as '' or 0, because JSON would turn `undefined` into `null`.
-const packContext = ({ traceId, spanId, traceFlags, traceState, isRemote }: SpanContext) =>
-  [traceId, spanId, traceFlags, traceState?.serialize() ?? '', isRemote ? 1 : 0] as const;
-
-function unpackContext([traceId, spanId, traceFlags, state, remote]: ReturnType<typeof packContext>) {
-  const traceState = state ? { serialize: () => state } : undefined;
-  return { traceId, spanId, traceFlags, traceState, isRemote: remote === 1 } as SpanContext;
-}
-
-export type PackedScope = string | Scope;
-
-const packScope = ({ name, version, schemaUrl }: Scope): PackedScope =>
-  version || schemaUrl ? { name, version, schemaUrl } : name;
-
-const packSpan = (span: ReadableSpan) =>
-  [
-    packScope(span.instrumentationScope),
-    packContext(span.spanContext()),
-    span.parentSpanContext?.spanId ?? '',
-    span.parentSpanContext?.isRemote ? 1 : 0,
-    span.name,
-    span.kind,
-    span.startTime,
-    span.endTime,
-    span.attributes,
-    span.events,
-    span.links.map((link) => ({ ...link, context: packContext(link.context) })),
-    span.status,
-    span.droppedAttributesCount,
-    span.droppedEventsCount,
-    span.droppedLinksCount,
-  ] as const;
-
-const spans: Packing<ReadableSpan, ReturnType<typeof packSpan>> = {
-  pack: packSpan,
-  fitsJson: (span) =>
-    hasJsonAttributes(span) && span.events.every(hasJsonAttributes) && span.links.every(hasJsonAttributes),
-  unpack(packed, origin) {
-    const [scope, context, parent, remote, name, kind, startTime, endTime, attributes, events, links] =
-      packed;
-    const { resource, instrumentationScope } = origin(scope);
-    return {
-      resource,
-      instrumentationScope,
-      spanContext: () => unpackContext(context),
-      parentSpanContext: parent ? { spanId: parent, isRemote: remote === 1 } : undefined,
-      name,
-      kind,
-      startTime,
-      endTime,
-      attributes,
-      events,
-      links: links.map((link) => ({ ...link, context: unpackContext(link.context) })),
-      status: packed[11],
-      droppedAttributesCount: packed[12],
-      droppedEventsCount: packed[13],
-      droppedLinksCount: packed[14],
-    } as ReadableSpan;
+const spans: Packing<ReadableSpan> = {
+  write(to, span) {
+    writeOrigin(to, span);
+    writeContext(to, span.spanContext());
+    to.value(span.parentSpanContext?.spanId);
+    to.value(span.parentSpanContext?.isRemote);
+    to.value(span.name);
+    to.number(span.kind);
+    writeTime(to, span.startTime);
+    writeTime(to, span.endTime);
+    to.number(span.status.code);
+    to.value(span.status.message);
+    writeAttributes(to, span);
+    to.number(span.events.length);
+    for (const event of span.events) {
+      to.name(event.name);
+      writeTime(to, event.time);
+      writeAttributes(to, event);
+    }
+    to.number(span.droppedEventsCount);
+    to.number(span.links.length);
+    for (const link of span.links) {
+      writeContext(to, link.context);
+      writeAttributes(to, link);
+    }
+    to.number(span.droppedLinksCount);
   },
+  read: (from) =>
+    ({
+      resource: from.name(),
+      instrumentationScope: from.name(),
+      spanContext: constant(readContext(from)),
+      parentSpanContext: { spanId: from.value(), isRemote: from.value() },
+      name: from.value(),
+      kind: from.number(),
+      startTime: readTime(from),
+      endTime: readTime(from),
+      status: { code: from.number(), message: from.value() },
+      attributes: readAttributes(from),
+      droppedAttributesCount: from.number(),
+      events: readList(from, readEvent),
+      droppedEventsCount: from.number(),
+      links: readList(from, readLink),
+      droppedLinksCount: from.number(),
+    }) as ReadableSpan,
 };
 
-const packLog = (log: ReadableLogRecord) =>
-  [
-    packScope(log.instrumentationScope),
-    log.spanContext ? packContext(log.spanContext) : 0,
-    {
-      hrTime: log.hrTime,
-      hrTimeObserved: log.hrTimeObserved,
-      severityNumber: log.severityNumber,
-      severityText: log.severityText,
-      eventName: log.eventName,
-      body: log.body,
-      attributes: log.attributes,
-      droppedAttributesCount: log.droppedAttributesCount,
-    },
-  ] as const;
-
-const logs: Packing<ReadableLogRecord, ReturnType<typeof packLog>> = {
-  pack: packLog,
-  fitsJson: (log) => hasJsonAttributes(log) && (log.body === undefined || isJsonScalar(log.body)),
-  unpack: ([scope, context, fields], origin) =>
-    Object.assign(fields, origin(scope), {
-      spanContext: context ? unpackContext(context) : undefined,
-    }) as ReadableLogRecord,
+const logs: Packing<ReadableLogRecord> = {
+  write(to, log) {
+    writeOrigin(to, log);
+    to.value(log.spanContext !== undefined);
+    if (log.spanContext) writeContext(to, log.spanContext);
+    writeTime(to, log.hrTime);
+    writeTime(to, log.hrTimeObserved);
+    to.value(log.severityNumber);
+    to.name(log.severityText);
+    to.name(log.eventName);
+    to.value(log.body);
+    writeAttributes(to, log);
+  },
+  read: (from) => ({
+    resource: from.name(),
+    instrumentationScope: from.name(),
+    spanContext: from.value() ? readContext(from) : undefined,
+    hrTime: readTime(from),
+    hrTimeObserved: readTime(from),
+    severityNumber: from.value(),
+    severityText: from.name(),
+    eventName: from.name(),
+    body: from.value(),
+    attributes: readAttributes(from),
+    droppedAttributesCount: from.number(),
+  }),
 };
 
-export const PACKINGS: Record<'traces' | 'logs', Packing<ReadableSpan | ReadableLogRecord, unknown>> = {
-  traces: spans,
-  logs,
-};
+export const PACKINGS: Record<Signal, Packing<Exportable>> = { traces: spans, logs };
 
-function hasJsonAttributes({ attributes }: { attributes?: Record<string, unknown> }): boolean {
-  for (const key in attributes) if (!isJsonScalar(attributes[key])) return false;
-  return true;
+const describeResource = ({ attributes, schemaUrl }: Exportable['resource']) => ({ attributes, schemaUrl });
+
+function writeOrigin(to: EntryWriter, { resource, instrumentationScope }: Exportable): void {
+  to.name(resource, describeResource);
+  to.name(instrumentationScope);
 }
 
-function isJsonScalar(value: unknown): boolean {
-  return typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value);
+function writeContext(to: EntryWriter, context: SpanContext): void {
+  to.value(context.traceId);
+  to.value(context.spanId);
+  to.number(context.traceFlags);
+  to.value(context.isRemote);
+  to.value(context.traceState?.serialize());
+}
+
+function readContext(from: EntryReader): SpanContext {
+  const context = {
+    traceId: from.value(),
+    spanId: from.value(),
+    traceFlags: from.number(),
+    isRemote: from.value(),
+  };
+  const state = from.value<string | undefined>();
+  return (state ? { ...context, traceState: { serialize: constant(state) } } : context) as SpanContext;
+}
+
+function writeTime(to: EntryWriter, time: HrTime): void {
+  to.number(time[0]);
+  to.number(time[1]);
+}
+
+const readTime = (from: EntryReader): HrTime => [from.number(), from.number()];
+
+function writeAttributes(
+  to: EntryWriter,
+  {
+    attributes = {},
+    droppedAttributesCount = 0,
+  }: { attributes?: Record<string, unknown>; droppedAttributesCount?: number },
+): void {
+  const keys = Object.keys(attributes);
+  to.number(keys.length);
+  for (const key of keys) {
+    to.name(key);
+    to.value(attributes[key]);
+  }
+  to.number(droppedAttributesCount);
+}
+
+/** The count of dropped attributes comes next. */
+function readAttributes(from: EntryReader): Attributes {
+  const attributes: Attributes = {};
+  for (let left = from.number(); left > 0; left--) attributes[from.name<string>()] = from.value();
+  return attributes;
+}
+
+const readEvent = (from: EntryReader) => ({
+  name: from.name(),
+  time: readTime(from),
+  attributes: readAttributes(from),
+  droppedAttributesCount: from.number(),
+});
+
+const readLink = (from: EntryReader) => ({
+  context: readContext(from),
+  attributes: readAttributes(from),
+  droppedAttributesCount: from.number(),
+});
+
+function readList<T>(from: EntryReader, read: (from: EntryReader) => T): T[] {
+  const items: T[] = [];
+  for (let left = from.number(); left > 0; left--) items.push(read(from));
+  return items;
+}
+
+function constant<T>(value: T): () => T {
+  return () => value;
 }

@@ -117,9 +117,13 @@ function explainGrpcStatus(status: number, message: string): Problem {
     case 12:
       return { kind: 'absent', cause: 'it has no OTLP service for them (UNIMPLEMENTED)' };
     case 14:
-      if (/Protocol error/.test(message)) return { kind: 'unreachable', cause: `it does not speak gRPC. ${useHttp}` };
+      if (/Protocol error/.test(message))
+        return { kind: 'unreachable', cause: `it does not speak gRPC. ${useHttp}` };
       return /No connection established/.test(message)
-        ? { kind: 'unreachable', cause: `the connection was refused or closed. Is the backend running? ${useHttp}` }
+        ? {
+            kind: 'unreachable',
+            cause: `the connection was refused or closed. Is the backend running? ${useHttp}`,
+          }
         : { kind: 'busy', cause: 'it is overloaded or down (UNAVAILABLE)' };
     default:
       // CANCELLED, ABORTED, OUT_OF_RANGE and DATA_LOSS are the others that OTLP retries.

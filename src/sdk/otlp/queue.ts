@@ -5,17 +5,14 @@ const CAPACITY = 16 * 2 ** 20;
 /** The index of each shared number. `HEAD` and `TAIL` count bytes written and read, `SETTLED` records. They wrap round. */
 const [HEAD, TAIL, SETTLED, STATE] = [0, 1, 2, 3];
 const [DELIVERED_OFFSET, RING_OFFSET] = [16, 24];
-/** Before each entry: its length times four, plus its kind. */
-const HEADER = 4;
-
-export const KIND = { json: 0, cloned: 1, resource: 2 } as const;
-export type Kind = (typeof KIND)[keyof typeof KIND];
+/** Holds an entry's length. Entries start at multiples of this. */
+const HEADER = 8;
 
 /** `stalled`: the backend has long accepted nothing. `declined`: it takes no such records, which is no loss. */
 const STATES = ['flowing', 'stalled', 'declined'] as const;
 type State = (typeof STATES)[number];
 
-const padded = (length: number): number => HEADER + ((length + 3) & ~3);
+const padded = (length: number): number => HEADER + ((length + HEADER - 1) & -HEADER);
 
 export class Queue {
   /** The longest entry. */
@@ -59,35 +56,28 @@ export class Queue {
     return this.usedBytes + padded(length) <= CAPACITY;
   }
 
-  /** For the program's thread, after `hasRoom`. `length` is in bytes. */
-  put(kind: Kind, entry: string | Buffer, length: number): void {
+  /** For the program's thread, after `hasRoom`. */
+  put(entry: Buffer): void {
     const head = Atomics.load(this.numbers, HEAD);
     const start = (head + HEADER) & (CAPACITY - 1);
-    this.ring.writeUInt32LE(length * 4 + kind, head & (CAPACITY - 1));
-    if (typeof entry === 'string' && start + length <= CAPACITY) this.ring.write(entry, start, length);
-    else {
-      const bytes = Buffer.from(entry);
-      bytes.copy(this.ring, 0, bytes.copy(this.ring, start));
-    }
-    Atomics.store(this.numbers, HEAD, head + padded(length));
-    if (kind !== KIND.resource) this.added++;
+    this.ring.writeUInt32LE(entry.length, head & (CAPACITY - 1));
+    if (start + entry.length <= CAPACITY) this.ring.set(entry, start);
+    else entry.copy(this.ring, 0, entry.copy(this.ring, start));
+    Atomics.store(this.numbers, HEAD, head + padded(entry.length));
+    this.added++;
   }
 
-  /** For the sender: reads entries of up to `mostBytes` in all, or one longer entry. `bytes` does not last. */
-  take(mostBytes: number, read: (kind: Kind, bytes: Buffer) => void): void {
+  /** For the sender: reads entries of up to `mostBytes` in all, or one longer entry. `entry` does not last. */
+  take(mostBytes: number, read: (entry: Buffer) => void): void {
     const [first, used] = [Atomics.load(this.numbers, TAIL), this.usedBytes];
     let taken = 0;
     while (taken < used) {
-      const header = this.ring.readUInt32LE((first + taken) & (CAPACITY - 1));
-      const length = header >>> 2;
+      const length = this.ring.readUInt32LE((first + taken) & (CAPACITY - 1));
       if (taken > 0 && taken + length > mostBytes) break;
       const start = (first + taken + HEADER) & (CAPACITY - 1);
       const bytes = this.ring.subarray(start, start + length);
       const wrapped = length - bytes.length;
-      read(
-        (header & 3) as Kind,
-        wrapped > 0 ? Buffer.concat([bytes, this.ring.subarray(0, wrapped)]) : bytes,
-      );
+      read(wrapped > 0 ? Buffer.concat([bytes, this.ring.subarray(0, wrapped)]) : bytes);
       taken += padded(length);
     }
     Atomics.store(this.numbers, TAIL, first + taken);

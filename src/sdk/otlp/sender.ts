@@ -1,17 +1,17 @@
 // Runs in the sending thread: empties one signal's queue into its backend.
 import { performance } from 'node:perf_hooks';
 import { setTimeout } from 'node:timers/promises';
-import { deserialize } from 'node:v8';
 import { Counter } from './counter.js';
 import { deliver, type DeliveryHooks } from './deliver.js';
 import type { Endpoint, Signal } from './endpoint.js';
+import { EntryReader } from './entry.js';
 import { Exporter, type Exportable } from './exporter.js';
-import { PACKINGS, type PackedScope, type Resource } from './packing.js';
+import { PACKINGS } from './packing.js';
 import type { Problem } from './problem.js';
-import { KIND, Queue } from './queue.js';
+import { Queue } from './queue.js';
 
 const MOST_REQUESTS = 4;
-/** Of queued bytes. A request in JSON is about three times as long. */
+/** Of queued bytes. A request in JSON is up to a few times as long. */
 const BATCH_BYTES = 2 ** 20;
 
 export interface Route {
@@ -38,7 +38,7 @@ export class Sender implements DeliveryHooks {
   private readonly exporter: Exporter;
   private readonly queue: Queue;
   private readonly accepted: Counter;
-  private resource: Resource = { attributes: {} };
+  private readonly reader = new EntryReader();
   private requests = 0;
   /** Resolves when every batch so far is settled. */
   private earlierBatches: Promise<void> = Promise.resolve();
@@ -64,7 +64,7 @@ export class Sender implements DeliveryHooks {
     // A backend in trouble gets one request at a time.
     while (queue.usedBytes >= leastBytes && this.requests < (this.cause ? 1 : MOST_REQUESTS)) {
       const records = this.takeBatch();
-      if (records.length > 0) this.settleInTurn(records.length, this.sendBatch(records));
+      this.settleInTurn(records.length, this.sendBatch(records));
       links.progress.raise();
     }
   }
@@ -134,19 +134,10 @@ export class Sender implements DeliveryHooks {
 
   private takeBatch(): Exportable[] {
     const records: Exportable[] = [];
-    // The serializers group records by the identity of their scope.
-    const scopes = new Map<string, Exportable['instrumentationScope']>();
-    const origin = (packed: PackedScope) => {
-      const key = typeof packed === 'string' ? packed : JSON.stringify(packed);
-      if (!scopes.has(key)) scopes.set(key, typeof packed === 'string' ? { name: packed } : packed);
-      return { resource: this.resource, instrumentationScope: scopes.get(key)! };
-    };
     const packing = PACKINGS[this.exporter.endpoint.signal];
-    this.queue.take(BATCH_BYTES, (kind, bytes) => {
-      const entry: unknown =
-        kind === KIND.json ? JSON.parse(bytes.toString()) : deserialize(Buffer.from(bytes));
-      if (kind === KIND.resource) this.resource = entry as Resource;
-      else records.push(packing.unpack(entry, origin));
+    this.queue.take(BATCH_BYTES, (entry) => {
+      this.reader.begin(entry);
+      records.push(packing.read(this.reader));
     });
     return records;
   }

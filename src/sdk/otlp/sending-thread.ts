@@ -5,6 +5,7 @@ import { warnOnce } from '../../runtime/warn.js';
 import { startThread } from '../thread.js';
 import { Counter } from './counter.js';
 import type { Endpoint, Signal } from './endpoint.js';
+import { EntryWriter } from './entry.js';
 import { Patience } from './patience.js';
 import { describeProblem } from './problem.js';
 import { Queue } from './queue.js';
@@ -24,6 +25,7 @@ const elapsed = performance.now.bind(performance);
 export interface Lane {
   readonly endpoint: Endpoint;
   readonly queue: Queue;
+  readonly writer: EntryWriter;
   readonly patience: Patience;
   /** Records for which the queue had no room. */
   dropped: number;
@@ -48,7 +50,7 @@ export class SendingThread {
     for (const endpoint of endpoints) {
       const sibling = this.lanes.find((lane) => lane.endpoint.backend === endpoint.backend);
       const patience = sibling?.patience ?? new Patience(longestWait);
-      this.lanes.push({ endpoint, queue: new Queue(), patience, dropped: 0 });
+      this.lanes.push({ endpoint, queue: new Queue(), writer: new EntryWriter(), patience, dropped: 0 });
     }
     this.startLeft = longestWait > 0 ? LONGEST_START : 0;
     if (endpoints.length > 0) this.start();

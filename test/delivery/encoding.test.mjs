@@ -3,6 +3,8 @@ import { it } from 'node:test';
 import { JsonLogsSerializer, JsonTraceSerializer } from '@opentelemetry/otlp-transformer';
 import fc from 'fast-check';
 import { toJsonLines } from '../../dist/sdk/json-lines.js';
+import { EntryReader, EntryWriter } from '../../dist/sdk/otlp/entry.js';
+import { PACKINGS } from '../../dist/sdk/otlp/packing.js';
 import { recordsOfLines } from '../support/otlp-server.mjs';
 
 const origin = {
@@ -46,7 +48,29 @@ const time = fc.tuple(fc.nat(), fc.nat(999_999_999));
 const parse = (json) =>
   JSON.parse(Buffer.from(json), (key, item) => (key === 'intValue' ? Number(item) : item));
 
-it('a span is written as the SDK’s serializer writes it', () => {
+const [writer, reader] = [new EntryWriter(), new EntryReader()];
+
+/** The records as the sending thread gets them, each after a like one that was dropped. */
+function throughQueue(signal, records) {
+  return records.map((record) => {
+    for (let round = 0; round < 2; round++) {
+      writer.begin();
+      PACKINGS[signal].write(writer, record);
+    }
+    reader.begin(Buffer.from(writer.end()));
+    writer.keep();
+    return PACKINGS[signal].read(reader);
+  });
+}
+
+function assertSameOnBothWays(signal, records) {
+  const serializer = signal === 'logs' ? JsonLogsSerializer : JsonTraceSerializer;
+  const expected = parse(serializer.serializeRequest(records));
+  assert.deepEqual(parse(signal === 'logs' ? toJsonLines([], records) : toJsonLines(records, [])), expected);
+  assert.deepEqual(parse(serializer.serializeRequest(throughQueue(signal, records))), expected);
+}
+
+it('a span, in a file or through the queue, is what the SDK’s serializer makes of it', () => {
   const spans = fc.record({
     name: text,
     kind: fc.nat(4),
@@ -63,12 +87,12 @@ it('a span is written as the SDK’s serializer writes it', () => {
     droppedAttributesCount: fc.nat(2),
   });
   const property = fc.property(fc.array(spans.map(span), { minLength: 1, maxLength: 3 }), (list) =>
-    assert.deepEqual(parse(toJsonLines(list, [])), parse(JsonTraceSerializer.serializeRequest(list))),
+    assertSameOnBothWays('traces', list),
   );
   fc.assert(property, { seed: 4, numRuns: 60 });
 });
 
-it('a log record is written as the SDK’s serializer writes it', () => {
+it('a log record, in a file or through the queue, is what the SDK’s serializer makes of it', () => {
   const logs = fc.record(
     {
       hrTime: time,
@@ -83,10 +107,20 @@ it('a log record is written as the SDK’s serializer writes it', () => {
     { requiredKeys: ['hrTime', 'hrTimeObserved', 'attributes'] },
   );
   const property = fc.property(logs, (fields) => {
-    const list = [{ ...origin, ...fields }];
-    assert.deepEqual(parse(toJsonLines([], list)), parse(JsonLogsSerializer.serializeRequest(list)));
+    assertSameOnBothWays('logs', [{ ...origin, ...fields }]);
   });
   fc.assert(property, { seed: 4, numRuns: 60 });
+});
+
+it('the queue carries a span of many events, and more names than it remembers', () => {
+  const events = Array.from({ length: 12_000 }, (_, n) => ({
+    name: `é ${n}`,
+    time: [1, n],
+    attributes: { n },
+  }));
+  const [many, next] = throughQueue('traces', [span({ events }), span({ events: events.slice(-1) })]);
+  const essence = (list) => list.map(({ name, attributes }) => [name, attributes.n]);
+  assert.deepEqual([essence(many.events), essence(next.events)], [essence(events), [['é 11999', 11_999]]]);
 });
 
 it('numbers that JSON or 64 bits cannot hold keep their value', () => {
