@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
-import { chmodSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { assemble } from '../../dist/report/assemble.js';
@@ -114,7 +115,7 @@ describe('the view command', { concurrency: 3 }, () => {
     assert.deepEqual([status, stderr], [0, '']);
   });
 
-  test('writes a private page, and opens it', async () => {
+  test('writes a private page, and opens it', { timeout: 180_000 }, async ({ signal }) => {
     folder.write('browser', '#!/bin/sh\nprintf %s "$1" > opened.tmp && mv opened.tmp opened\n');
     chmodSync(folder.path('browser'), 0o755);
     const env = { BROWSER: folder.path('browser'), TMPDIR: folder.dir };
@@ -123,6 +124,7 @@ describe('the view command', { concurrency: 3 }, () => {
     assert.deepEqual([status, stderr], [0, '']);
     assert.equal(statSync(page).mode & 0o777, 0o600);
     assert.match(readFileSync(page, 'utf8'), /^<!doctype html>/i);
+    while (!existsSync(folder.path('opened'))) await setTimeout(20, undefined, { signal });
     assert.equal(folder.read('opened'), pathToFileURL(page).href);
   });
 
