@@ -26,4 +26,13 @@ for (const file of readdirSync('src', { recursive: true })) {
   writeFileSync(module, `exports.source = ${JSON.stringify(outputFiles[0].text)};\n`);
 }
 
+// One file that imports nothing, so that a page can load it without a bundler.
+await build({
+  entryPoints: ['src/browser.mts'],
+  outfile: 'dist/browser.mjs',
+  bundle: true,
+  ...targets.page,
+  format: 'esm',
+});
+
 chmodSync('dist/cli.js', 0o755);

@@ -6,6 +6,8 @@ import { clearUserFunctions, describeUserFunctions } from '../calls/user-functio
 import type { Trace } from '../model/call.js';
 import type { Records } from '../model/records.js';
 import { assemble } from '../report/assemble.js';
+import { renderConsoleScript } from '../report/console-script.js';
+import { renderComment } from '../report/html-comment.js';
 import { renderHtml } from '../report/html-tree.js';
 import { renderText } from '../report/text-tree.js';
 import { parts } from '../runtime/parts.js';
@@ -27,6 +29,9 @@ export function rBufRead(options: boolean | ReadOptions = {}): string {
   const layout = { timings, cwd: workingFolder() };
   if (format === 'text') return renderText(assemble(records()), layout);
   if (format === 'html') return renderHtml(assemble(records()), layout);
+  if (format === 'comment') return renderComment(assemble(records()), layout);
+  if (format === 'console')
+    return renderConsoleScript(assemble(records()), { ...layout, nonce: (options as ReadOptions).nonce });
   throw new TypeError(`rBufRead(): format is ${String(format)}: expected text, html, comment or console`);
 }
 

@@ -1,0 +1,1 @@
+export { diagnostic, notify, type BrowserDiagnosticOptions, type NotifyOptions } from './browser.js';

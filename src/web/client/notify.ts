@@ -1,0 +1,82 @@
+// Pop-ups. They live in a shadow tree with a constructed sheet, which neither the page's styles nor its policy reach.
+
+const KINDS = {
+  info: { name: 'Information', mark: 'i' },
+  success: { name: 'Confirmation', mark: '✓' },
+  warning: { name: 'Warning', mark: '!' },
+  error: { name: 'Error', mark: '✕' },
+};
+const LONG_NAMES: Record<string, string | undefined> = { information: 'info', confirmation: 'success' };
+
+export interface NotifyOptions {
+  /** `information` unless set. `info` is the same, and `success` the same as `confirmation`. */
+  type?: 'confirmation' | 'information' | 'warning' | 'error' | 'info' | 'success';
+  /** It stays until it is dismissed. */
+  sticky?: boolean;
+}
+
+const HOST = 'callsight-notices';
+const SHOWN_FOR = 6000;
+const STYLE = `
+:host { all: initial !important; position: fixed !important; inset: auto 0 0 auto !important; z-index: 2147483647 !important }
+section { display: grid; gap: 8px; box-sizing: border-box; width: min(392px, 100vw); max-height: 100vh; padding: 16px;
+  overflow: auto; font: 14px/20px system-ui, sans-serif; color-scheme: light dark }
+section:empty { display: none }
+div { display: flex; align-items: start; gap: 10px; padding: 12px; border-left: 4px solid var(--color); border-radius: 8px;
+  background: Canvas; color: CanvasText; box-shadow: 0 0 0 1px #8884, 0 3px 10px #0003 }
+b { flex: none; width: 20px; border-radius: 50%; background: var(--color); color: #fff; font-size: 12px; text-align: center }
+p { flex: 1; margin: 0; white-space: pre-wrap; overflow-wrap: anywhere; unicode-bidi: plaintext }
+button { margin: -2px; padding: 2px 7px; border: 0; background: none; color: inherit; font: 18px/20px system-ui; cursor: pointer }
+.info { --color: #1f6fd6 } .success { --color: #1a7f45 } .warning { --color: #a86a00 } .error { --color: #cf2e3a }`;
+
+/** Shows a pop-up in the page. The message is always text, never markup. */
+export function notify(message: string, { type = 'info', sticky = false }: NotifyOptions = {}): void {
+  const kind = (LONG_NAMES[type] ?? type) as keyof typeof KINDS;
+  if (!Object.hasOwn(KINDS, kind))
+    throw new TypeError(`notify(): type is ${type}: expected confirmation, information, warning or error`);
+  if (typeof document === 'undefined') return;
+  const notice = element('div', '', {
+    class: kind,
+    role: kind === 'error' || kind === 'warning' ? 'alert' : 'status',
+  });
+  const dismiss = element('button', '×', { 'aria-label': 'Dismiss' });
+  dismiss.onclick = () => notice.remove();
+  const { name, mark } = KINDS[kind];
+  notice.append(
+    element('b', mark, { role: 'img', 'aria-label': name }),
+    element('p', String(message)),
+    dismiss,
+  );
+  const show = (): void => {
+    stack().append(notice);
+    if (!sticky) removeLater(notice);
+  };
+  if (document.body) show();
+  else document.addEventListener('DOMContentLoaded', show);
+}
+
+function removeLater(notice: HTMLElement): void {
+  setTimeout(() => {
+    if (notice.isConnected && (document.hidden || notice.matches(':hover, :focus-within')))
+      removeLater(notice);
+    else notice.remove();
+  }, SHOWN_FOR);
+}
+
+function stack(): Element {
+  const existing = document.querySelector(HOST)?.shadowRoot?.firstElementChild;
+  if (existing) return existing;
+  // Outside the body, which a framework may own and replace.
+  const root = document.documentElement.appendChild(element(HOST, '')).attachShadow({ mode: 'open' });
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(STYLE);
+  root.adoptedStyleSheets = [sheet];
+  return root.appendChild(element('section', '', { 'aria-label': 'Notifications', 'aria-live': 'polite' }));
+}
+
+function element(name: string, text: string, attributes: Record<string, string> = {}): HTMLElement {
+  const made = document.createElement(name);
+  made.textContent = text;
+  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
+  return made;
+}

@@ -1,0 +1,59 @@
+/*! Includes Preact. MIT License, Copyright (c) 2015-present Jason Miller. */
+import { useState } from 'preact/hooks';
+import { mount } from '../../viewer/ui/mount.js';
+import { notify } from '../client/notify.js';
+import type { PanelState } from '../protocol.js';
+import { LogView } from './log-view.js';
+import styles from './panel.css';
+import { Requests } from './requests.js';
+import { post, urlOf } from './server.js';
+import { SettingsBar, type Act } from './settings-bar.js';
+import { usePolled } from './use-polled.js';
+
+const VIEWS = ['Requests', 'Log'] as const;
+
+function Panel() {
+  const [view, setView] = useState<(typeof VIEWS)[number]>('Requests');
+  const [version, setVersion] = useState(0);
+  const { data: state, problem } = usePolled<PanelState>('state', version);
+
+  const act: Act = async (path, data) => {
+    try {
+      const account = await post(path, data);
+      if (account) notify(account, { type: 'success' });
+      return true;
+    } catch (error) {
+      notify((error as Error).message, { type: 'error' });
+      return false;
+    } finally {
+      setVersion((earlier) => earlier + 1);
+    }
+  };
+  const signOut = () => post('logout').finally(() => location.assign(urlOf('login')));
+
+  return (
+    <div class="panel">
+      <header class="top">
+        <strong>callsight</strong>
+        <nav aria-label="Views">
+          {VIEWS.map((name) => (
+            <button aria-current={name === view} onClick={() => setView(name)}>
+              {name}
+            </button>
+          ))}
+        </nav>
+        {state && <SettingsBar state={state} act={act} />}
+        <button onClick={signOut}>Sign out</button>
+      </header>
+      {problem && (
+        <div class="notices" role="alert">
+          {problem} This page tries again each second. <a href={urlOf('login')}>Sign in</a>
+        </div>
+      )}
+      {state?.lockedBy && <div class="notices">{state.lockedBy} keeps tracing off on this server.</div>}
+      {view === 'Log' ? <LogView act={act} version={version} /> : state && <Requests state={state} />}
+    </div>
+  );
+}
+
+mount(() => <Panel />, styles);

@@ -1,0 +1,61 @@
+// What can be read from a request, with or without a framework.
+import type { IncomingMessage } from 'node:http';
+import type { TLSSocket } from 'node:tls';
+import { BASE_PATH } from './protocol.js';
+
+/** The fields that Express adds. Another framework can set `route` in the same way. */
+interface Routed extends IncomingMessage {
+  originalUrl?: unknown;
+  baseUrl?: unknown;
+  route?: { path?: unknown };
+}
+
+const textOr = (value: unknown, fallback: string): string => (typeof value === 'string' ? value : fallback);
+
+export function splitUrl(url = '/'): { path: string; query: string } {
+  const [, path, query = ''] = /^(?:https?:\/\/[^/?]*)?([^?]*)(?:\?(.*))?$/is.exec(url)!;
+  return { path: path || '/', query };
+}
+
+/** As the client sent it, before any mount path was taken off. */
+export function targetOf(request: Routed): ReturnType<typeof splitUrl> {
+  return splitUrl(textOr(request.originalUrl, request.url ?? '/'));
+}
+
+/** Where the panel is. A mount path can have parameters, so it is made inert for a header and a page. */
+export function basePathOf({ baseUrl }: Routed): string {
+  const escape = (character: string) => `%${Buffer.from(character, 'latin1').toString('hex')}`;
+  const mount = textOr(baseUrl, '').replace(/[^\w/.~%@-]/g, escape);
+  return (mount + BASE_PATH).replace(/^\/+/, '/');
+}
+
+export function routeOf(request: Routed): string | undefined {
+  const route = request.route?.path;
+  if (typeof route !== 'string') return undefined;
+  // Express takes `baseUrl` back when an error leaves a router, but the path still shows the mount.
+  const segments = (path: string): string[] => path.split('/').filter(Boolean);
+  const asked = segments(targetOf(request).path);
+  const mounted = asked.slice(0, Math.max(0, asked.length - segments(route).length));
+  const hasFixedLength = typeof request.baseUrl === 'string' && !/[*?{(]/.test(route);
+  const mount = hasFixedLength ? mounted.map((part) => `/${part}`).join('') : textOr(request.baseUrl, '');
+  return mount && route === '/' ? mount : mount + route;
+}
+
+export const isEncrypted = (request: IncomingMessage): boolean =>
+  (request.socket as TLSSocket | null)?.encrypted === true;
+
+export const acceptsHtml = ({ headers }: IncomingMessage): boolean =>
+  /\btext\/html\b/i.test(headers.accept ?? '');
+
+/** Whether a browser will show the answer as a page. Over plain HTTP, it sends no `Sec-Fetch-Mode`. */
+export function isNavigation(request: IncomingMessage): boolean {
+  return acceptsHtml(request) && (request.headers['sec-fetch-mode'] ?? 'navigate') === 'navigate';
+}
+
+export function removeRequestHeader({ headers, rawHeaders }: IncomingMessage, name: string): void {
+  if (headers[name] === undefined) return;
+  // Node works `headersDistinct` out from the raw list and its original length, so the entries have to stay.
+  for (let index = 0; index < rawHeaders.length; index += 2)
+    if (rawHeaders[index]!.toLowerCase() === name) rawHeaders[index + 1] = '';
+  delete headers[name];
+}

@@ -1,0 +1,79 @@
+// What a page gains: the client near its start, and its trace after its end. Its own bytes stay as they are.
+import type { ServerResponse } from 'node:http';
+import type { Trace } from '../../model/call.js';
+import { nonceAttribute, renderConsoleScript } from '../../report/console-script.js';
+import { renderComment } from '../../report/html-comment.js';
+import { guarded } from '../../runtime/guard.js';
+import type { MiddlewareOptions } from '../options.js';
+import { charsetOf, encodeAs } from './charset.js';
+import { headerText } from './head.js';
+import { scriptRules, type ScriptRules } from './policy.js';
+
+interface Additions extends Pick<MiddlewareOptions, 'inject' | 'client'> {
+  base: string;
+  id: string;
+  trace(): Trace;
+}
+
+/** The charset and a policy are looked for in this many bytes. */
+const START_BYTES = 16_384;
+const FILLER = String.raw`(?:\s|<!--(?:(?!-->)[^])*-->)*`;
+const ATTRIBUTES = String.raw`(?:\s(?:[^>"']|"[^"]*"|'[^']*')*)?`;
+/** Before a doctype, a script would put the page in quirks mode; before `<meta charset>`, push that out of reach. */
+const OPENING = new RegExp(
+  String.raw`^(?:\xef\xbb\xbf)?(?:${FILLER}(?:<!doctype[^>]*>|<(?:html|head)${ATTRIBUTES}>|<meta\s+charset[^>]*>)){1,4}`,
+  'i',
+);
+
+export class PageEdit {
+  /** One character for each byte. */
+  private start = '';
+  private owesClient: boolean;
+
+  constructor(
+    private readonly response: ServerResponse,
+    private readonly additions: Additions,
+  ) {
+    this.owesClient = additions.client === true;
+  }
+
+  /** The bytes to send for the page's next piece. */
+  next(bytes: Buffer): Buffer {
+    const isFirst = this.start === '';
+    this.start += bytes.toString('latin1', 0, START_BYTES - this.start.length);
+    const at = isFirst && this.owesClient ? OPENING.exec(this.start)?.[0].length : undefined;
+    if (at === undefined) return bytes;
+    this.owesClient = false;
+    const client = Buffer.from(this.scriptFrom('client.js', scriptRules(this.response, this.start)));
+    return Buffer.concat([bytes.subarray(0, at), client, bytes.subarray(at)]);
+  }
+
+  /** The same for its last piece. A browser reads what follows `</html>` as part of the page. */
+  last(bytes: Buffer): Buffer {
+    const piece = this.next(bytes);
+    const tail = guarded('add the trace to a page', () => {
+      const rules = scriptRules(this.response, this.start);
+      const text = (this.owesClient ? this.scriptFrom('client.js', rules) : '') + this.traceMarkup(rules);
+      return encodeAs(
+        charsetOf(headerText(this.response, 'content-type'), this.start),
+        text && `\n${text}\n`,
+      );
+    });
+    return tail ? Buffer.concat([piece, tail]) : piece;
+  }
+
+  private traceMarkup(rules: ScriptRules): string {
+    const { inject, trace } = this.additions;
+    if (!inject) return '';
+    const cwd = process.cwd();
+    if (inject === 'console' && rules.inline)
+      return renderConsoleScript(trace(), { cwd, nonce: rules.nonce });
+    if (inject === 'console' && rules.sameOrigin) return this.scriptFrom('console.js', rules);
+    return renderComment(trace(), { cwd });
+  }
+
+  private scriptFrom(file: string, { nonce }: ScriptRules): string {
+    const { base, id } = this.additions;
+    return `<script src="${base}/${file}?request=${id}"${nonceAttribute(nonce)}></script>`;
+  }
+}

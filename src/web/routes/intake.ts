@@ -1,0 +1,72 @@
+// What a page reports. No field is trusted, and each text is redacted as the server's own would be.
+import { recordNote, recordSkipped, secretsAt, type NoteEntry } from '../../calls/entries.js';
+import type { CallPlace } from '../../calls/recorded-call.js';
+import { valueText } from '../../calls/value-text.js';
+import { SEVERITY } from '../../model/wire.js';
+import { asCount, asNumber, asText } from '../../report/entries.js';
+import { currentEncoder } from '../../runtime/encoder.js';
+import { currentSettings } from '../../runtime/switch.js';
+import { isSection } from '../../settings/config-file.js';
+import { INTAKE, type Report } from '../protocol.js';
+import type { TracedRequest } from '../traced-request.js';
+import { Refusal } from './exchange.js';
+
+type Received = Pick<Report, 'kind'> & Record<string, unknown>;
+
+const KINDS: readonly unknown[] = [
+  'diagnostic',
+  'uncaught exception',
+  'unhandled rejection',
+] satisfies Report['kind'][];
+
+export function recordReports(page: TracedRequest, { reports, dropped }: Record<string, unknown>): void {
+  if (!Array.isArray(reports) || !reports.every(isReport))
+    throw new Refusal(400, `Expected a list of reports, each with a kind: ${KINDS.join(', ')}.`);
+  if (reports.length > INTAKE.reports)
+    throw new Refusal(413, `A batch may have ${INTAKE.reports} reports at most.`);
+  const { threshold } = currentSettings();
+  const wanted = reports.filter(
+    (report) => report.kind !== 'diagnostic' || (threshold > 0 && levelOf(report) <= threshold),
+  );
+  const count = asCount(dropped);
+  if (wanted.length === 0 && count === undefined) return;
+  page.join('browser', 'callsight/browser', (place) => {
+    for (const report of wanted) recordNote(toNote(report, place), place);
+    if (count !== undefined) recordSkipped({ what: 'events', count }, place);
+  });
+}
+
+const isReport = (report: unknown): report is Received => isSection(report) && KINDS.includes(report.kind);
+const levelOf = (report: Received): number => asNumber(report.level) ?? 1;
+
+function toNote(report: Received, place: CallPlace): NoteEntry {
+  const secrets = secretsAt(place);
+  const label = (given: unknown): string | undefined =>
+    currentEncoder()
+      .text(asText(given) ?? '', secrets)
+      .slice(0, 500) || undefined;
+  const text = asText(report.message) ?? valueText(report.message, secrets);
+  const position = { file: label(report.file), line: asCount(report.line) };
+  if (report.kind === 'diagnostic') {
+    const level = levelOf(report);
+    const severity = level > 1 ? SEVERITY.debug : SEVERITY.info;
+    return {
+      kind: 'diagnostic',
+      text,
+      level: String(level),
+      source: label(report.source),
+      severity,
+      ...position,
+    };
+  }
+  const stack = asText(report.stack);
+  return {
+    kind: 'error',
+    text: `${report.kind}: ${text}`,
+    level: 'error',
+    severity: SEVERITY.error,
+    errorType: report.kind,
+    details: stack === undefined ? undefined : { names: ['stack'], values: [stack] },
+    ...position,
+  };
+}

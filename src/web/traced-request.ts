@@ -1,0 +1,158 @@
+// One request as a root call with a buffer of its own. It holds neither the request nor the response.
+import type { IncomingMessage } from 'node:http';
+import { startCall } from '../calls/lifecycle.js';
+import { RecordedCall, type CallPlace } from '../calls/recorded-call.js';
+import { Site } from '../calls/site.js';
+import type { Trace } from '../model/call.js';
+import type { Records } from '../model/records.js';
+import { ATTR } from '../model/wire.js';
+import { assemble } from '../report/assemble.js';
+import { now } from '../runtime/clock.js';
+import { collector } from '../runtime/collector.js';
+import { currentEncoder } from '../runtime/encoder.js';
+import { runAt, type Session } from '../runtime/place.js';
+import { closeSession, openSession } from '../runtime/session.js';
+import type { CallSpan } from '../sdk/call-span.js';
+import type { Holder } from './access.js';
+import type { RequestSummary } from './protocol.js';
+import { isEncrypted, isNavigation, routeOf, targetOf } from './request-facts.js';
+
+/** A site that no stack frame belongs to. */
+const siteNamed = (name: string, scope: string): Site => new Site(name, {}, () => false, scope);
+const single = (header: string | string[] | undefined): string | undefined =>
+  Array.isArray(header) ? header.join(',') : header;
+
+export class TracedRequest {
+  readonly summary: RequestSummary;
+  readonly path: string;
+  readonly isNavigation: boolean;
+  /** The time of the last notice that a page has been given. */
+  notifiedUntil = 0;
+  private readonly session: Session;
+  private readonly call: RecordedCall;
+
+  constructor(
+    request: IncomingMessage,
+    readonly holder: Holder | undefined,
+    token: string | undefined,
+  ) {
+    const { method = 'GET', headers } = request;
+    const { path, query } = targetOf(request);
+    const time = now();
+    this.path = path;
+    this.isNavigation = isNavigation(request);
+    this.session = openSession({ forced: holder !== undefined, quiet: false, bufferKey: {} });
+    try {
+      const outer = { session: this.session, call: undefined };
+      const incoming = { traceparent: single(headers.traceparent), tracestate: single(headers.tracestate) };
+      // Not `startCall`, because the secrets and the attributes have to be there before an output hears of it.
+      const start = () => new RecordedCall(siteNamed(method, 'callsight/web'), outer, { time, incoming });
+      this.call = runAt(outer, start);
+      const { span, secrets } = this.call;
+      for (const secret of [token, token && encodeURIComponent(token), holder?.proof])
+        if (secret) secrets.add(secret);
+      // A secret that the query names is then hidden wherever it reappears.
+      if (query) currentEncoder().value(Object.fromEntries(new URLSearchParams(query)), secrets);
+      span.removeAttribute(ATTR.functionName);
+      span.setAttribute('http.request.method', method);
+      span.setAttribute('url.scheme', isEncrypted(request) ? 'https' : 'http');
+      span.setAttribute('url.path', this.hide(path));
+      if (query) span.setAttribute('url.query', this.hide(query));
+      this.summary = {
+        id: span.spanId,
+        method,
+        target: this.hide(path) + (query && `?${this.hide(query)}`),
+        time: time / 1000,
+        own: holder !== undefined,
+        calls: 0,
+        hasErrors: false,
+        revision: 0,
+      };
+      span.announce();
+    } catch (fault) {
+      closeSession(this.session);
+      throw fault;
+    }
+  }
+
+  get place(): CallPlace {
+    return this.call.place;
+  }
+
+  get isOpen(): boolean {
+    return this.summary.duration === undefined;
+  }
+
+  records(): Records {
+    return collector().read(this.session);
+  }
+
+  /** For the response's own body: the request is shown as done, although its last bytes are yet to go. */
+  traceAtAnswer(request: IncomingMessage, status: number): Trace {
+    this.describe(request, status);
+    const records = this.records();
+    const root = records.spans.find(({ spanId }) => spanId === this.summary.id);
+    if (root) root.end ??= now() / 1000;
+    return assemble(records);
+  }
+
+  /** `status` is absent when no head was sent. */
+  end(request: IncomingMessage, status: number | undefined, isComplete: boolean): void {
+    try {
+      this.describe(request, status);
+      if (!isComplete && !this.call.ended)
+        this.call.span.fail('aborted', 'the connection closed before the response was complete');
+      this.call.end();
+    } finally {
+      closeSession(this.session);
+      this.summary.status = isComplete ? status : 'aborted';
+      this.summary.duration = now() / 1000 - this.summary.time;
+    }
+  }
+
+  /** Runs `record` in a new call under the request's own, which may have ended long ago. */
+  join(name: string, scope: string, record: (place: CallPlace) => void): void {
+    const { traceId, spanId, traceFlags, traceState } = this.sdkSpan.span.spanContext();
+    const traceparent = `00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, '0')}`;
+    const incoming = { traceparent, tracestate: traceState?.serialize() };
+    const session = openSession({ ...this.session, forced: true });
+    try {
+      runAt({ session, call: this.call }, () => {
+        const call = startCall(siteNamed(name, scope), [], [], { incoming });
+        if (!call) return;
+        call.span.removeAttribute(ATTR.functionName);
+        try {
+          record(call.place);
+        } finally {
+          call.end();
+        }
+      });
+    } finally {
+      closeSession(session);
+    }
+  }
+
+  private describe(request: IncomingMessage, status: number | undefined): void {
+    // `shutdown()` ends it early.
+    if (this.call.ended) return;
+    const { span } = this.call;
+    const route = routeOf(request);
+    if (route !== undefined) {
+      span.setAttribute('http.route', this.hide(route));
+      for (const named of [this.sdkSpan.span, this.sdkSpan.mirror])
+        named?.updateName(`${this.summary.method} ${this.hide(route)}`);
+    }
+    if (status === undefined) return;
+    span.setAttribute('http.response.status_code', status);
+    this.call.setResult(status);
+    if (status >= 500) span.fail(String(status), '');
+  }
+
+  private get sdkSpan(): CallSpan {
+    return this.call.span as CallSpan;
+  }
+
+  private hide(text: string): string {
+    return currentEncoder().text(text, this.call.secrets);
+  }
+}
