@@ -5,6 +5,9 @@ const NEWLINE = 10;
 /** A last line that has not grown for this many milliseconds is no longer being written. */
 const SETTLED = 50;
 
+/** For each file, the size at which it was last found cut. On a full disk it stays so. */
+const cutAt = new Map<number, number>();
+
 /** Adds lines to a file in one write, and keeps them clear of a line that a killed process left cut. */
 export function appendLines(descriptor: number, lines: string | Uint8Array): void {
   const areWhole = typeof lines !== 'string' || lines.endsWith('\n');
@@ -15,13 +18,16 @@ export function appendLines(descriptor: number, lines: string | Uint8Array): voi
 function endsInCutLine(descriptor: number): boolean {
   const last = Buffer.alloc(1);
   try {
-    for (let seen = 0, unchanged = 0; unchanged < SETTLED; sleep(1)) {
+    let seen = 0;
+    for (let unchanged = 0; unchanged < SETTLED; sleep(1)) {
       const stats = fstatSync(descriptor);
       if (!stats.isFile() || stats.size === 0) return false;
       if (readSync(descriptor, last, 0, 1, stats.size - 1) === 0 || last[0] === NEWLINE) return false;
+      if (stats.size === cutAt.get(descriptor)) return true;
       unchanged = stats.size === seen ? unchanged + 1 : 0;
       seen = stats.size;
     }
+    cutAt.set(descriptor, seen);
     return true;
   } catch {
     // The file can be written but not read.

@@ -2,7 +2,7 @@
 import { isMainThread } from 'node:worker_threads';
 import { guarded } from '../runtime/guard.js';
 import { shared } from '../runtime/shared.js';
-import { before, isExiting, listenFirst, type Undo } from './signals/process-hooks.js';
+import { before, isExiting, listenFirst, process, realGlobal, type Undo } from './signals/process-hooks.js';
 import { watchSignals } from './signals/watch.js';
 
 export { isExiting };
@@ -10,18 +10,21 @@ export { isExiting };
 /** `watched` is true under `callsight run`, which catches the signals itself. */
 const signals = shared('signals', () => ({ watched: false }));
 
-const finishers = new Set<() => void>();
-let undo: Undo[] = [];
+// One set of hooks serves all the sandboxes of a thread.
+const SLOT = Symbol.for('callsight.exit.v1');
+const holder = realGlobal as { [SLOT]?: { finishers: Set<() => void>; undo: Undo[] } };
+if (!holder[SLOT]) Object.defineProperty(holder, SLOT, { value: { finishers: new Set(), undo: [] } });
+const { finishers, undo } = holder[SLOT]!;
 
 /** Calls `finish` when the thread is about to end, possibly more than once. The result withdraws it. */
 export function watchExit(finish: () => void): Undo {
   if (finishers.size === 0) {
-    undo = watchExitEvent();
+    undo.push(...watchExitEvent());
     if (isMainThread && !signals.watched) undo.push(...watchSignals(finishAll));
   }
   finishers.add(finish);
   return () => {
-    if (finishers.delete(finish) && finishers.size === 0) for (const step of undo) step();
+    if (finishers.delete(finish) && finishers.size === 0) for (const step of undo.splice(0)) step();
   };
 }
 

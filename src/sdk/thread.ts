@@ -12,8 +12,8 @@ export function startThread(source: string, options: WorkerOptions, onError: (er
     env: { ...process.env, NODE_OPTIONS: '' },
     stdout: true,
     stderr: true,
-    // A small young generation keeps the thread's memory level.
-    resourceLimits: { maxYoungGenerationSizeMb: 16 },
+    // V8 lets a heap with a low limit grow in smaller steps, which keeps the thread's memory level.
+    resourceLimits: { maxYoungGenerationSizeMb: 32, maxOldGenerationSizeMb: 512 },
     ...options,
   });
   thread.on('error', onError).unref();

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
-import { app, assertArrived, PRELUDE, runWithAllOutputs } from './support.mjs';
+import { join } from 'node:path';
+import { root } from '../support/program.mjs';
+import { app, assertArrived, backendFor, labels, otlpEnv, PRELUDE, runWithAllOutputs } from './support.mjs';
 
 const inMain = (body) => `traced(async function main(n) { step(1); ${body} })(2);`;
 const OPEN = ['step(1)', 'main(2)…'];
@@ -100,6 +102,18 @@ describe('promise 3: a worker thread', { concurrency: 2 }, () => {
     const worker = `require('node:worker_threads').parentPort.postMessage(step(1)); forever();`;
     assertArrived(await run(t, worker, 'worker.terminate();'), ['step(1)']);
   });
+});
+
+it('promise 3: calls under Jest, whose `process` is a copy, are delivered at its end', async (t) => {
+  const backend = await backendFor(t);
+  const suite = (n) =>
+    `${PRELUDE} test('open', () => void traced(async function main(n) { await new Promise(() => {}); })(${n}));`;
+  const folder = app('', { 'a.test.js': suite(1), 'b.test.js': suite(2) });
+  const args = [join(root, 'node_modules/jest/bin/jest.js'), '--runInBand', '--config', '{"transform":{}}'];
+  const { status, stderr } = await folder.node(args, {
+    env: otlpEnv(backend, { CALLSIGHT_EXPORT_WAIT: '60s' }),
+  });
+  assert.deepEqual([status, labels(backend.spans).sort()], [0, ['main(1)…', 'main(2)…']], stderr);
 });
 
 it('promise 1: shutdown() takes every hook away again', async () => {

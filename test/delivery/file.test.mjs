@@ -4,6 +4,7 @@ import { createReadStream, existsSync, mkdirSync, readdirSync, statSync, symlink
 import { text } from 'node:stream/consumers';
 import { describe, it } from 'node:test';
 import { recordsOfLines } from '../support/otlp-server.mjs';
+import { start } from '../support/program.mjs';
 import { app, fileEnv, fileRecords, labels, PRELUDE, untilFileHas } from './support.mjs';
 
 const CHILD = { 'child.cjs': `${PRELUDE} step(process.argv[2]);` };
@@ -93,6 +94,14 @@ describe(
         assert.match(stderr, cause);
       });
     }
+
+    it('a file that reaches its limit in the middle of a line', async () => {
+      const folder = app(SOURCE);
+      const args = ['-c', 'ulimit -f 7; exec "$0" main.cjs', process.execPath];
+      const { status, stdout, stderr } = await start('sh', args, { cwd: folder.dir, env: fileEnv() }).done;
+      assert.deepEqual([status, stdout], [0, 'end\n']);
+      assert.match(stderr, /^callsight: .*size limit.*\n$/);
+    });
 
     it('a pipe whose reader leaves', async () => {
       const folder = app(SOURCE);

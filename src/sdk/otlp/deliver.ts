@@ -42,7 +42,7 @@ async function post(
   hooks: DeliveryHooks,
 ): Promise<Problem | undefined> {
   const request = exporter.encode(records);
-  if (request.length >= REQUEST_BYTES[exporter.endpoint.protocol === 'grpc' ? 'grpc' : 'http']) {
+  if (request && request.length >= REQUEST_BYTES[exporter.endpoint.protocol === 'grpc' ? 'grpc' : 'http']) {
     return { kind: 'too-large', cause: 'a record is too large for one request' };
   }
   for (let tries = 0, timeouts = 0; ; tries++) {

@@ -69,7 +69,10 @@ export class Exporter {
   async post(records: readonly Exportable[], request?: Uint8Array): Promise<Answer> {
     try {
       const { _transport: outer, _serializer: serializer, _timeout: timeout } = this.parts();
-      const sent = await (outer._transport ?? outer).send(request ?? this.encode(records), timeout);
+      const sent = await (outer._transport ?? outer).send(
+        request ?? serializer.serializeRequest(records),
+        timeout,
+      );
       if (sent.status === 'success') return readAnswer(serializer, sent.data, records.length);
       const problem = explainFailure(this.endpoint, sent.error, sent.retryInMillis);
       if (problem.kind === 'unreachable' && this.endpoint.protocol === 'grpc') this.reconnect();
@@ -79,8 +82,13 @@ export class Exporter {
     }
   }
 
-  encode(records: readonly Exportable[]): Uint8Array {
-    return this.parts()._serializer.serializeRequest(records);
+  /** Undefined when the settings give no exporter, for which `post` has the reason. */
+  encode(records: readonly Exportable[]): Uint8Array | undefined {
+    try {
+      return this.parts()._serializer.serializeRequest(records);
+    } catch {
+      return undefined;
+    }
   }
 
   close(): void {

@@ -12,7 +12,7 @@ import { Queue } from './queue.js';
 
 const MOST_REQUESTS = 4;
 /** Of queued bytes. A request in JSON is up to a few times as long. */
-const BATCH_BYTES = 2 ** 20;
+const BATCH_BYTES = 512 * 1024;
 
 export interface Route {
   endpoint: Endpoint;
@@ -109,7 +109,7 @@ export class Sender implements DeliveryHooks {
     if (this.requests++ === 0 && !this.cause) this.waitingSince = performance.now();
     await deliver(this.exporter, records, this);
     if (--this.requests === 0 && this.queue.usedBytes === 0) this.rest();
-    this.send(this.requests === 0 ? 1 : BATCH_BYTES / 4);
+    this.send(this.requests === 0 ? 1 : BATCH_BYTES / 2);
   }
 
   /** With nothing left to send, the next request starts afresh. */

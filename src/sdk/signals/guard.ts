@@ -4,6 +4,7 @@ import { state } from '../../runtime/switch.js';
 import { sleep } from '../../runtime/write.js';
 import { startThread } from '../thread.js';
 import { CELL, hasUnansweredSignal, RESPONDER, STATE } from './guard-protocol.js';
+import { realGlobal } from './process-hooks.js';
 import { source } from './guard.worker.js';
 
 /** The longest wait for the guard, in milliseconds. */
@@ -25,7 +26,7 @@ export class Guard {
       sleep(GUARD_WAIT);
       return true;
     };
-    Object.defineProperty(globalThis, Symbol.for(RESPONDER), { value: respond, configurable: true });
+    Object.defineProperty(realGlobal, Symbol.for(RESPONDER), { value: respond, configurable: true });
     try {
       // The flag holds for that thread alone.
       const options = { workerData: this.cells, execArgv: ['--expose-internals'] };

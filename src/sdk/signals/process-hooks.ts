@@ -1,3 +1,5 @@
+import { runInThisContext } from 'node:vm';
+
 /** Node calls `_kill` and `reallyExit` through `process` so that they can be wrapped. */
 interface Internals {
   _exiting?: boolean;
@@ -6,6 +8,10 @@ interface Internals {
 }
 
 export type Undo = () => void;
+
+/** A sandbox such as Jest's has a global object of its own, and a copy of `process` that gets no events. */
+export const realGlobal = runInThisContext('globalThis') as typeof globalThis;
+export const { process } = realGlobal;
 
 const internals = process as unknown as Internals;
 

@@ -2,7 +2,7 @@
 import { constants } from 'node:os';
 import { isatty } from 'node:tty';
 import { Guard } from './guard.js';
-import { before, isExiting, listenFirst, type Undo } from './process-hooks.js';
+import { before, isExiting, listenFirst, process, type Undo } from './process-hooks.js';
 
 /** These end a process that has no listener for them. */
 const FATAL_SIGNALS = ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGQUIT', 'SIGKILL'] as const;
