@@ -42,7 +42,9 @@ export function readRecord(kind: ListKind, json: unknown): SavedRecord {
 
 function readSpan(span: Message): SavedSpan {
   if ('operationName' in span) {
-    throw new InputProblem("this is the JSON of Jaeger's UI. Fetch the trace from /api/v3/traces/TRACE_ID");
+    throw new InputProblem(
+      "this is the JSON of Jaeger's UI. Fetch the trace from /api/v3/traces/TRACE_ID?raw_traces=true",
+    );
   }
   const status = child(span, 'status');
   const flags = count(span, 'flags');
