@@ -17,7 +17,8 @@ export {
 } from './api/facade.js';
 export { traceArguments, traceReturn, traceVariables } from './calls/markers/markers.js';
 export { processVariables, setUserFunctions } from './calls/user-functions.js';
-export { traced, traceMethods } from './calls/wrap/traced.js';
+export { traceMethods } from './calls/wrap/trace-methods.js';
+export { traced } from './calls/wrap/traced.js';
 export { diagnostic } from './diagnostics/diagnostic.js';
 export { ErrorStack } from './errors/error-stack.js';
 

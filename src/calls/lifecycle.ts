@@ -1,6 +1,8 @@
 // Starts and ends calls for wrappers and for rewritten code. Nothing here throws, and nothing moves the place:
 // the caller does `setPlace(call.place)` while the function's own code runs, and restores it afterwards.
+import { ATTR } from '../model/wire.js';
 import { guarded } from '../runtime/guard.js';
+import { recordVariables } from './entries.js';
 import { livePlace } from './live-place.js';
 import { RecordedCall, type CallOptions } from './recorded-call.js';
 import type { Site } from './site.js';
@@ -24,7 +26,7 @@ export function endReturned(call: RecordedCall, result: unknown): void {
   if (call.ended) return;
   guarded('record a result', () => {
     try {
-      if (result !== undefined && !call.hasResult && call.site.recordsResult) call.setResult(result);
+      if (result !== undefined && call.site.recordsResult) recordResult(call, result);
     } finally {
       call.end();
     }
@@ -40,4 +42,14 @@ export function endThrown(call: RecordedCall, thrown: unknown): void {
       call.end();
     }
   });
+}
+
+/** A `traceReturn` has recorded the result already, unless the function went on to return something else. */
+function recordResult(call: RecordedCall, result: unknown): void {
+  if (call.marked) {
+    if (Object.is(call.marked.result, result)) return;
+    recordVariables({ names: ['traceReturn'], values: [call.marked.result] }, {}, call.place);
+    call.span.removeAttribute(ATTR.returnLine);
+  }
+  call.setResult(result);
 }

@@ -4,6 +4,7 @@ import { collector, type EncodedAttributes, type SpanHandle, type SpanStart } fr
 import type { ActiveCall, Place } from '../runtime/place.js';
 import { Secrets } from '../values/secrets.js';
 import { currentEncoder } from '../runtime/encoder.js';
+import { hiddenIfSecret } from './hidden.js';
 import type { Site } from './site.js';
 import { rememberThrown } from './thrown-secrets.js';
 
@@ -41,15 +42,16 @@ export class RecordedCall implements ActiveCall {
   lastTraced: Named | undefined;
   /** What a wrapper was called with, until the end. */
   givenArguments: readonly unknown[] | undefined;
-  /** A `traceReturn` gave the result, which the function's own result then leaves alone. */
-  hasResult = false;
+  /** What a `traceReturn` gave as the result, until the end. */
+  marked: { result: unknown } | undefined;
   /** A wrapper has started this call, and the function's own body has not begun. */
   awaitingBody = false;
   /** Set on the call of a plain function, which no wrapper ends. */
   implied: Implied | undefined;
   /** When a child last ended. */
   lastChildEnd = 0;
-  private parent: RecordedCall | undefined;
+  /** Until the end. */
+  parent: RecordedCall | undefined;
   private argumentNames: readonly string[] = [];
   private beforeEnd: (() => void)[] | undefined;
 
@@ -87,6 +89,8 @@ export class RecordedCall implements ActiveCall {
       names = names.slice(0, MOST_ARGUMENTS);
     }
     this.argumentNames = names;
+    const { property } = this.site;
+    if (property) values = Array.from(values, (value) => hiddenIfSecret(property, value, this.secrets));
     const encoded = currentEncoder().named(names, values, this.secrets);
     for (let index = 0; index < names.length; index++) {
       this.span.setAttribute(argumentKey(names[index]!), encoded[index]!);
@@ -94,7 +98,7 @@ export class RecordedCall implements ActiveCall {
   }
 
   setResult(value: unknown): void {
-    this.span.setAttribute(ATTR.return, currentEncoder().value(value, this.secrets));
+    this.span.setAttribute(ATTR.return, currentEncoder().value(value, this.secrets, this.site.property));
   }
 
   setError(thrown: unknown): void {
@@ -116,7 +120,7 @@ export class RecordedCall implements ActiveCall {
   end(time?: number): void {
     if (this.ended) return;
     const actions = this.beforeEnd;
-    this.beforeEnd = this.lastTraced = this.givenArguments = undefined;
+    this.beforeEnd = this.lastTraced = this.marked = this.givenArguments = undefined;
     try {
       if (actions) for (const action of actions) action();
     } finally {

@@ -1,9 +1,11 @@
 import { DEFAULT_SCOPE } from '../model/wire.js';
+import { keepingLastMatch } from '../runtime/last-match.js';
 import { currentPlace } from '../runtime/place.js';
 import { currentSettings } from '../runtime/switch.js';
 import { nameMatcher } from '../settings/patterns.js';
 import type { Frame } from '../runtime/stack.js';
 import type { Position } from './frames.js';
+import { checkForLastMatchReads } from './source/last-match-readers.js';
 
 let compiled: { patterns: readonly string[]; matches: (name: string) => boolean } | undefined;
 
@@ -18,6 +20,8 @@ export class Site {
   /** Names of arguments to leave out. */
   skip: readonly string[] = [];
   recordsResult = true;
+  /** For an accessor: its property, whose name says whether what goes in and out is a secret. */
+  property: string | undefined;
 
   constructor(
     readonly name: string,
@@ -25,14 +29,17 @@ export class Site {
     /** Whether a stack frame is this function's own, which is how `traceVariables` finds its call. */
     readonly owns: (frame: Frame) => boolean,
     readonly scope: string = DEFAULT_SCOPE,
-  ) {}
+  ) {
+    checkForLastMatchReads(position.file);
+  }
 
   /** Whether the `match` setting lets this function be recorded. A test's `capture` sees every function. */
   get selected(): boolean {
     const patterns = currentSettings().match;
     if (patterns !== this.checkedAgainst) {
-      if (compiled?.patterns !== patterns) compiled = { patterns, matches: nameMatcher(patterns) };
-      this.matched = compiled.matches(this.name);
+      if (compiled?.patterns !== patterns)
+        compiled = { patterns, matches: keepingLastMatch(() => nameMatcher(patterns)) };
+      this.matched = keepingLastMatch(() => compiled!.matches(this.name));
       this.checkedAgainst = patterns;
     }
     return this.matched || currentPlace()?.session?.quiet === true;

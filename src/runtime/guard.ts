@@ -1,3 +1,4 @@
+import { keepingLastMatch } from './last-match.js';
 import { state } from './switch.js';
 import { reportFault } from './warn.js';
 
@@ -6,11 +7,16 @@ export function guarded<T>(doing: string, work: () => T): T | undefined {
   const wasBusy = state.busy;
   state.busy = true;
   try {
-    return work();
+    return state.keepsLastMatch ? keepingLastMatch(work) : work();
   } catch (fault) {
     reportFault(doing, fault);
     return undefined;
   } finally {
     state.busy = wasBusy;
   }
+}
+
+/** For work that may be the first in its file, before it is known whether that file reads `RegExp.$1`. */
+export function guardedFirst<T>(doing: string, work: () => T): T | undefined {
+  return guarded(doing, () => keepingLastMatch(work));
 }

@@ -1,5 +1,6 @@
 import type { Settings } from '../settings/table.js';
 import type * as Configuration from './configuration.js';
+import { keepingLastMatch } from './last-match.js';
 import { currentPlace } from './place.js';
 import { lazy, shared } from './shared.js';
 
@@ -12,6 +13,8 @@ export const state = shared('switch', () => ({
   forcedSessions: 0,
   /** callsight itself is at work, so a traced function that it happens to reach is not recorded. */
   busy: false,
+  /** Traced code reads `RegExp.$1` or its like. */
+  keepsLastMatch: false,
 }));
 
 export const configuration = lazy(() => require('./configuration.js') as typeof Configuration);
@@ -40,7 +43,7 @@ export function recordingPart<T>(load: () => T): () => T | undefined {
     const wasBusy = state.busy;
     state.busy = true;
     try {
-      return (loaded = loadOnce());
+      return (loaded = keepingLastMatch(loadOnce));
     } catch (fault) {
       reportLoadFault(fault);
       return undefined;

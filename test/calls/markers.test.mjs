@@ -63,6 +63,38 @@ describe('in a wrapped function', () => {
     assert.equal(await story(() => Promise.all([job(1), job(2)])), 'job:1:11:21=1 job:2:12:22=2');
   });
 
+  test('a callback’s variables go to the function in which it is written', async () => {
+    const each = traced(
+      function each(list, visit) {
+        list.forEach(visit);
+      },
+      { skip: ['list', 'visit'] },
+    );
+    const outer = traced(function outer() {
+      each([1], (x) => traceVariables({ x }));
+    });
+    assert.equal(await story(outer), 'outer:1(each)');
+  });
+
+  test('the true result wins over a traceReturn, whose value is kept', async () => {
+    assert.equal(
+      await story(
+        traced(function more() {
+          return traceReturn(2) + 1;
+        }),
+      ),
+      'more:2=3',
+    );
+    assert.equal(
+      await story(
+        traced(function only() {
+          traceReturn(2);
+        }),
+      ),
+      'only=2',
+    );
+  });
+
   test('a plain helper, and recursion that goes round the wrapper, get calls of their own', async () => {
     function helper(x) {
       traceVariables({ x });
@@ -121,6 +153,49 @@ describe('in a plain function', () => {
     }
     assert.equal(await story(() => fib(3)), 'fib:3=2(fib:2=1(fib:1=1 fib:0=0) fib:1=1)');
     assert.equal(await story(() => down(2)), 'down:2:2(down:1:1(down:0:0))');
+  });
+
+  test('recursion whose first marker comes after the inner call', async () => {
+    function factorial(n) {
+      return traceReturn(n < 2 ? 1 : n * factorial(n - 1));
+    }
+    function fib(n) {
+      return traceReturn(n < 2 ? n : fib(n - 1) + fib(n - 2));
+    }
+    function size(node) {
+      const sizes = node.map(size);
+      traceVariables({ children: sizes.length });
+    }
+    assert.equal(
+      await story(() => [factorial(3), factorial(2)]),
+      'factorial=6(factorial=2(factorial=1)) factorial=2(factorial=1)',
+    );
+    assert.equal(await story(() => fib(3)), 'fib=2(fib=1(fib=1 fib=0) fib=1)');
+    assert.equal(await story(() => size([[[], []], []])), 'size:2(size:2(size:0 size:0) size:0)');
+  });
+
+  test('a marker in a finally is on the same call', async () => {
+    function tidy(n) {
+      traceArguments({ n });
+      try {
+        return traceReturn(n);
+      } finally {
+        traceVariables({ closed: true });
+      }
+    }
+    assert.equal(await story(() => [1, 2].map((n) => tidy(n))), 'tidy:1:true=1 tidy:2:true=2');
+  });
+
+  test('promise 4: a value passed by position is known by its variable', async () => {
+    function signIn(user, password) {
+      traceArguments(...arguments);
+      traceVariables(user, { password }.password);
+      return traceReturn(user, password);
+    }
+    assert.equal(
+      await story(() => signIn('ann', 'pw')),
+      'signIn:ann:[redacted]:ann:[redacted]:[redacted]=ann',
+    );
   });
 
   test('a loop of calls that never call traceReturn', async () => {

@@ -67,6 +67,29 @@ describe('what a wrapper records', () => {
     assert.doesNotMatch(text, /pw\d/);
   });
 
+  test('promise 4: skip reaches into a pattern, and an accessor is known by its property', async () => {
+    const data = { amount: 1, card: '4111' };
+    const instance = Object.assign(new (class Payment {})(), data);
+    const { get, set } = Object.getOwnPropertyDescriptor(
+      {
+        get token() {
+          return '4111';
+        },
+        set token(value) {},
+      },
+      'token',
+    );
+    const { text, calls } = await capture(() => {
+      for (const fn of [({ amount }) => amount, ({ card: digits }) => digits.length]) {
+        [data, instance].forEach((value) => traced(fn, { skip: ['card'] })(value));
+      }
+      traced(get)();
+      traced(set)('4111');
+    });
+    assert.deepEqual([calls.length, calls[0].args], [6, { amount: 1 }]);
+    assert.doesNotMatch(text, /4111/);
+  });
+
   test('promise 1: taking a pattern apart runs no getter', async () => {
     let reads = 0;
     await argsOf(({ a }) => a, {
@@ -182,6 +205,32 @@ describe('promise 1: the program behaves the same', () => {
     assert.equal(traced(async () => {}).constructor.name, 'AsyncFunction');
     assert.throws(() => new (traced(() => {}))(), TypeError);
   });
+
+  test('a property that is set after wrapping reaches the function’s own code', () => {
+    const get = traced(function get(id) {
+      return get.cache[id];
+    });
+    get.cache = { 1: 'a' };
+    assert.equal(get(1), 'a');
+    get.cache = { 1: 'b' };
+    assert.equal(get(1), 'b');
+  });
+
+  for (const CALLSIGHT of ['', '1']) {
+    test(`RegExp.$1 and its like are the program’s own (CALLSIGHT=${CALLSIGHT})`, async () => {
+      const { stdout } = await runModule(
+        `import { traced, traceVariables } from 'callsight';
+        const log = traced(function log(text) { traceVariables({ text }); return text; });
+        for (const year of [2025, 2026]) {
+          /(?<=(in) )(x)?(\\d+)-/.test('made in ' + year + '-12');
+          log('password=' + year);
+          console.log([RegExp.$1, RegExp.$2, RegExp.$3, RegExp.lastMatch, RegExp.leftContext, RegExp.rightContext].join());
+        }`,
+        { CALLSIGHT },
+      );
+      assert.equal(stdout, 'in,,2025,2025-,made in ,12\nin,,2026,2026-,made in ,12\n');
+    });
+  }
 
   test('constructors', async () => {
     function Old(size) {
@@ -328,6 +377,17 @@ describe('generators', () => {
     assert.equal(calls[0].children[0].outcome, 'returned');
   });
 
+  test('a generator that catches its own “already running” goes on', async () => {
+    const make = traced(function* again() {
+      assert.throws(() => generator.next(), TypeError);
+      yield 1;
+      return 2;
+    });
+    let generator;
+    const { calls } = await capture(() => [...(generator = make())]);
+    assert.equal(calls[0].returned, 2);
+  });
+
   test('values sent in, yields, the result and a throw', async () => {
     const sum = traced(function* sum(start) {
       return start + (yield load(start));
@@ -385,6 +445,21 @@ describe('traceMethods', () => {
     ]);
     assert.deepEqual(result, [2, 5, 7, 7]);
     assert.equal(outline(calls), 'Cart.of Cart.size Cart.size Cart[Symbol.toPrimitive](Cart.id)');
+  });
+
+  test('a later patch of the base class still takes effect, and a refusal changes nothing', () => {
+    class Base {
+      save() {
+        return 'real';
+      }
+    }
+    const User = traceMethods(class extends Base {});
+    Base.prototype.save = () => 'stub';
+    assert.equal(new User().save(), 'stub');
+    const first = () => {};
+    const partly = Object.defineProperty({ first }, 'second', { value() {} });
+    assert.throws(() => traceMethods(partly), /cannot replace second/);
+    assert.equal(partly.first, first);
   });
 
   test('an object, and one instance of a class', async () => {

@@ -2,6 +2,8 @@
 // which run of it; the order of its statements tells one run from the next.
 import { readFileSync } from 'node:fs';
 import type { Frame } from '../../runtime/stack.js';
+import { Site } from '../site.js';
+import { originalPosition } from '../source-map.js';
 import { runningSource } from '../source/inspector.js';
 import { scriptPath } from '../source/script-path.js';
 import {
@@ -12,6 +14,7 @@ import {
   type AnyNode,
   type FunctionNode,
 } from '../source/syntax.js';
+import { contains, reaches } from './reach.js';
 
 const programs = new Map<string, AnyNode | undefined>();
 const shapes = new Map<string, FunctionShape>();
@@ -31,12 +34,15 @@ export function shapeOf(frame: Frame): FunctionShape {
 
 export class FunctionShape {
   readonly key: string;
-  readonly name: string;
+  readonly site: Site;
   readonly isTopLevel: boolean;
   readonly isGenerator: boolean;
   /** Undefined where the source cannot be had, as for `eval`. */
   private readonly node: (AnyNode & FunctionNode) | undefined;
+  private readonly root: AnyNode | undefined;
   private readonly pauses: AnyNode[];
+  private readonly markers: AnyNode[];
+  private readonly passed = new Map<number, (string | undefined)[]>();
   private readonly verdicts = new Map<string, boolean>();
 
   constructor(frame: Frame) {
@@ -50,8 +56,34 @@ export class FunctionShape {
     this.isTopLevel = program
       ? !this.node || isModuleWrapper(this.node)
       : !ownName && this.key.startsWith('1:1:');
-    this.name = nameOf(ownName || '<anonymous>', path.slice(0, Math.max(index, 0)));
-    this.pauses = this.node ? pausesIn(this.node) : [];
+    this.root = this.node ?? program;
+    const own = this.node ? ownNodes(this.node) : [];
+    this.pauses = own.filter(isPause);
+    this.markers = own.filter(isMarker);
+    const script = frame.getFileName();
+    const position = script
+      ? originalPosition(script, frame.getEnclosingLineNumber() ?? 1, frame.getEnclosingColumnNumber() ?? 1)
+      : {};
+    const name = nameOf(ownName || '<anonymous>', path.slice(0, Math.max(index, 0)));
+    this.site = new Site(name, position, (other) => functionKey(other) === this.key);
+  }
+
+  /** Whether a marker of this function can follow the call at `offset`. */
+  hasMarkerAfter(offset: number): boolean {
+    return this.markers.some((marker) => this.canFollow(offset, marker.start));
+  }
+
+  /** The variables that the call at `offset` passes, by position, so that a secret is known by its name. */
+  namesPassedAt(offset: number): (string | undefined)[] {
+    let names = this.passed.get(offset);
+    if (!names) {
+      const call = this.root && pathTo(this.root, offset).findLast((node) => node.type === 'CallExpression');
+      const [first] = call?.arguments ?? [];
+      const isSpread = first?.type === 'SpreadElement' && lastName(first.argument) === 'arguments';
+      names = ((isSpread ? this.node?.params : call?.arguments) ?? []).map(lastName);
+      this.passed.set(offset, names);
+    }
+    return names;
   }
 
   /** Whether the function can stop at an `await` or a `yield` after passing `offset`, and go on later. */
@@ -105,39 +137,26 @@ function nameOf(own: string, around: AnyNode[]): string {
   return id?.type === 'Identifier' ? `${id.name}.${own}` : own;
 }
 
-function pausesIn(node: AnyNode): AnyNode[] {
-  const inner = childrenOf(node).flatMap((child) => (isFunction(child) ? [] : pausesIn(child)));
-  const pauses =
-    /^(Await|Yield)Expression$/.test(node.type) || (node.type === 'ForOfStatement' && node.await);
-  return pauses ? [node, ...inner] : inner;
+/** All that is inside a function, except what is inside another. */
+function ownNodes(node: AnyNode): AnyNode[] {
+  return childrenOf(node).flatMap((child) => (isFunction(child) ? [] : [child, ...ownNodes(child)]));
 }
 
-const contains = (node: AnyNode, offset: number): boolean => node.start <= offset && offset < node.end;
-const isLoop = (node: AnyNode): boolean => /^(For|ForIn|ForOf|While|DoWhile)Statement$/.test(node.type);
-const isExit = (node: AnyNode | undefined): boolean => /^(Return|Throw)Statement$/.test(node?.type ?? '');
-
-function reaches(from: AnyNode[], to: AnyNode[]): boolean {
-  const common = from.filter((node) => to.includes(node));
-  const left = from.slice(common.length);
-  const isCall = (node: AnyNode): boolean => node.type === 'CallExpression';
-  const [made, next] = [from.findLast(isCall) ?? from.at(-1)!, to.findLast(isCall) ?? to.at(-1)!];
-  // A call's arguments run before it.
-  if (next !== made && contains(next, made.start)) return true;
-  if (left.some(leavesFunction) && !from.some((node) => node.type === 'TryStatement')) return false;
-  if (common.some(isLoop)) return true;
-  const fork = common.at(-1)!;
-  const isFork = fork.type === 'IfStatement' || fork.type === 'ConditionalExpression';
-  return next.start >= made.end && !(isFork && left[0] === fork.consequent);
+function isPause(node: AnyNode): boolean {
+  return /^(Await|Yield)Expression$/.test(node.type) || (node.type === 'ForOfStatement' && node.await);
 }
 
-function leavesFunction(node: AnyNode): boolean {
-  const statements =
-    node.type === 'BlockStatement' ? node.body : node.type === 'SwitchCase' ? node.consequent : [node];
-  return isExit(statements.at(-1)) && !statements.slice(0, -1).some(canJump);
-}
-
-function canJump(node: AnyNode): boolean {
+function isMarker(node: AnyNode): boolean {
   return (
-    /^(Break|Continue)Statement$/.test(node.type) || (!isFunction(node) && childrenOf(node).some(canJump))
+    node.type === 'CallExpression' && /^trace(Arguments|Variables|Return)$/.test(lastName(node.callee) ?? '')
   );
+}
+
+/** `c` in `c`, `a.b.c`, `c = 1` and `(0, a.c)`. */
+function lastName(node: AnyNode): string | undefined {
+  if (node.type === 'Identifier' || node.type === 'PrivateIdentifier') return node.name;
+  if (node.type === 'MemberExpression') return lastName(node.property);
+  if (node.type === 'AssignmentPattern') return lastName(node.left);
+  if (node.type === 'ChainExpression') return lastName(node.expression);
+  return node.type === 'SequenceExpression' ? lastName(node.expressions.at(-1)!) : undefined;
 }

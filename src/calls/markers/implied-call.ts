@@ -5,7 +5,6 @@ import { guarded } from '../../runtime/guard.js';
 import { currentPlace, runAt, setPlace } from '../../runtime/place.js';
 import { framesBelow } from '../../runtime/stack.js';
 import { RecordedCall, type CallPlace, type Implied } from '../recorded-call.js';
-import type { Site } from '../site.js';
 import type { FunctionShape } from './function-shape.js';
 import { StackView } from './stack-view.js';
 
@@ -22,20 +21,20 @@ export class ImpliedCall implements Implied {
   readonly rank: number;
   private canPause = false;
   private hasReturned = false;
-  private last = { offset: 0, framesUnder: 0, callers: '', time: 0 };
+  private last = { offset: 0, isPast: true, framesUnder: 0, callers: '', time: 0 };
 
-  /** The function's frame is the first of `stack`. */
+  /** `index` is the function's frame in `stack`. */
   constructor(
-    site: Site,
     readonly shape: FunctionShape,
     public outer: CallPlace | undefined,
     stack: StackView,
+    index: number,
   ) {
-    this.call = new RecordedCall(site, outer);
+    this.call = new RecordedCall(shape.site, outer);
     this.call.implied = this;
     this.call.span.setAttribute(ATTR.endUnseen, true);
     this.call.onEnd(() => [open, finishing].forEach((set) => set.delete(this)));
-    this.rank = stack.rankOf(0);
+    this.rank = stack.rankOf(index);
     const parent = impliedAt(outer);
     if (parent) parent.outer = pastEnded(parent.outer);
     else if (outer?.call && !outer.call.ended) endWith(outer.call);
@@ -43,20 +42,28 @@ export class ImpliedCall implements Implied {
     if (open.size > MOST_OPEN) open.values().next().value!.leave();
   }
 
-  /** Notes that the function, as the first frame of `stack`, has reached a marker. */
-  seen(stack: StackView): void {
-    const offset = stack.frames[0]!.getPosition();
-    this.last = { offset, framesUnder: stack.running - 1, callers: stack.callersOf(0), time: now() };
-    this.setCanPause(this.shape.canPauseAfter(offset));
+  get hasMarkerAhead(): boolean {
+    return this.shape.hasMarkerAfter(this.last.offset);
+  }
+
+  /** Notes where the function is: at a marker if it is the first frame, or else in the middle of a call. */
+  seen(stack: StackView, index: number): void {
+    const offset = stack.frames[index]!.getPosition();
+    const framesUnder = stack.running - 1 - index;
+    this.last = { offset, isPast: index === 0, framesUnder, callers: stack.callersOf(index), time: now() };
+    this.setCanPause(!this.hasReturned && this.shape.canPauseAfter(offset));
     setPlace(this.call.place);
   }
 
   /** The index of this call's frame in `stack`, or -1. */
   frameIn(stack: StackView): number {
     if (this.call.ended) return -1;
-    const fits = (index: number): boolean =>
-      stack.keyAt(index) === this.shape.key &&
-      this.shape.canFollow(this.last.offset, stack.frames[index]!.getPosition());
+    const { offset, isPast } = this.last;
+    const fits = (index: number): boolean => {
+      if (stack.keyAt(index) !== this.shape.key) return false;
+      const position = stack.frames[index]!.getPosition();
+      return (position === offset && !isPast) || this.shape.canFollow(offset, position);
+    };
     const unmoved = stack.running - 1 - this.last.framesUnder;
     if (unmoved >= 0 && fits(unmoved) && stack.callersOf(unmoved) === this.last.callers) return unmoved;
     if (!this.canPause) return -1;

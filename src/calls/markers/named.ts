@@ -1,22 +1,22 @@
-import { types } from 'node:util';
+import { secretsAt } from '../entries.js';
+import { hiddenIfSecret } from '../hidden.js';
+import { isPlainObject } from '../plain-object.js';
 import type { Named } from '../recorded-call.js';
+import type { Target } from './find-call.js';
+import { shapeOf } from './function-shape.js';
 
 /** A single plain object gives names. Anything else is named by position, counting from `first`. */
-export function toNamed(values: unknown[], first = 0): Named {
+export function namedAt({ frame, place }: Target, values: unknown[], first = 0): Named {
   const [only] = values;
   if (values.length !== 1 || !isPlainObject(only)) {
-    return { names: values.map((_value, index) => String(first + index)), values };
+    const written = frame && values.length > 0 ? shapeOf(frame).namesPassedAt(frame.getPosition()) : [];
+    return {
+      names: values.map((_value, index) => String(first + index)),
+      values: values.map((value, index) => hiddenIfSecret(written[first + index], value, secretsAt(place))),
+    };
   }
   const names = Object.keys(only);
   return { names, values: names.map((name) => valueWithoutGetter(only, name)) };
-}
-
-export function isPlainObject(value: unknown): value is object {
-  if (typeof value !== 'object' || value === null) return false;
-  if (types.isProxy(value) || types.isArgumentsObject(value) || types.isModuleNamespaceObject(value))
-    return false;
-  const prototype: object | null = Object.getPrototypeOf(value);
-  return prototype === null || (!types.isProxy(prototype) && Object.getPrototypeOf(prototype) === null);
 }
 
 function valueWithoutGetter(object: object, name: string): unknown {

@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { ATTR } from '../../model/wire.js';
-import { guarded } from '../../runtime/guard.js';
+import { guarded, guardedFirst } from '../../runtime/guard.js';
 import { recordVariables } from '../entries.js';
 import { positionOf, type Position } from '../frames.js';
 import type { Named, RecordedCall } from '../recorded-call.js';
@@ -9,17 +9,20 @@ import { withoutSkipped, WrappedSite } from '../wrap/wrapped-site.js';
 import { findTarget } from './find-call.js';
 import { ImpliedCall } from './implied-call.js';
 import type { CallEnd } from './markers.js';
-import { toNamed } from './named.js';
+import { namedAt } from './named.js';
 
 export function markArguments(marker: CallableFunction, values: unknown[]): CallEnd | undefined {
-  return guarded('record arguments', () => {
+  return guardedFirst('record arguments', () => {
     const target = findTarget(marker, 'arguments');
     if (!target) return undefined;
     const { call, place } = target;
     const position = positionOf(target.frame);
-    if (!call) return void (values.length > 0 && recordVariables(toNamed(values), position, place));
+    if (!call) return void (values.length > 0 && recordVariables(namedAt(target, values), position, place));
     if (values.length > 0) {
-      const { names, values: kept } = withoutSkipped(call.site, nameLikeParameters(call, values));
+      const { names, values: kept } = withoutSkipped(
+        call.site,
+        nameLikeParameters(call, values) ?? namedAt(target, values),
+      );
       call.setArguments(names, kept);
     }
     setLine(call, ATTR.argumentsLine, position);
@@ -31,37 +34,37 @@ export function markArguments(marker: CallableFunction, values: unknown[]): Call
 }
 
 export function markVariables(marker: CallableFunction, values: unknown[]): void {
-  guarded('record variables', () => {
+  guardedFirst('record variables', () => {
     const target = findTarget(marker, 'variables');
     if (!target) return;
     if (target.isNew) target.call?.span.announce();
     if (values.length === 0) return;
-    const named = toNamed(values);
+    const named = namedAt(target, values);
     recordVariables(named, positionOf(target.frame), target.place);
     if (target.call) target.call.lastTraced = named;
   });
 }
 
 export function markReturn(marker: CallableFunction, result: unknown, more: unknown[]): void {
-  guarded('record a result', () => {
+  guardedFirst('record a result', () => {
     const target = findTarget(marker, 'return');
     if (!target) return;
     const { call, place } = target;
     const position = positionOf(target.frame);
     if (target.isNew) call?.span.announce();
-    const extra = toNamed(more, 1);
+    const extra = namedAt(target, more, 1);
     if (more.length > 0) recordVariables(extra, position, place);
     if (!call) return recordVariables({ names: ['return'], values: [result] }, position, place);
     // A wrapper goes on to see what a promise comes to.
     if (call.site.recordsResult && (call.implied || !types.isPromise(result))) {
       if (result !== undefined) call.setResult(result);
-      call.hasResult = true;
+      call.marked = { result };
     }
     setLine(call, ATTR.returnLine, position);
     call.lastTraced = { names: ['return', ...extra.names], values: [result, ...Array.from(extra.values)] };
     if (!(call.implied instanceof ImpliedCall)) return;
-    // A `processVariables` may still come, for the result.
-    if (describeUserFunctions()) call.implied.finishWhenLeft();
+    // A marker in a `finally` may still come, or a `processVariables` for the result.
+    if (call.implied.hasMarkerAhead || describeUserFunctions()) call.implied.finishWhenLeft();
     else call.implied.finish();
   });
 }
@@ -71,9 +74,9 @@ function setLine(call: RecordedCall, attribute: string, { line }: Position): voi
 }
 
 /** `traceArguments(...arguments)` keeps the names that a wrapper knows, by which secrets are found too. */
-function nameLikeParameters(call: RecordedCall, values: unknown[]): Named {
+function nameLikeParameters(call: RecordedCall, values: unknown[]): Named | undefined {
   const given = call.givenArguments;
   const isTheGiven =
     given?.length === values.length && values.every((value, index) => Object.is(value, given[index]));
-  return isTheGiven && call.site instanceof WrappedSite ? call.site.nameArguments(values) : toNamed(values);
+  return isTheGiven && call.site instanceof WrappedSite ? call.site.nameArguments(values) : undefined;
 }

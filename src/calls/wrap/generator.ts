@@ -19,15 +19,20 @@ export function followGenerator(call: RecordedCall, generator: Generator, isAsyn
     endThrown(call, thrown);
     throw thrown; // node-do-not-add-exception-line
   };
+  let isRunning = false;
   for (const name of ['next', 'return', 'throw'] as const) {
     const method = generator[name];
     const value = function (this: Generator, ...args: unknown[]): unknown {
-      if (this !== generator || call.ended) return Reflect.apply(method, this, args);
+      if (this !== generator || call.ended || (isRunning && !isAsync))
+        return Reflect.apply(method, this, args);
       let outcome: unknown;
+      isRunning = true;
       try {
         outcome = runAt(call.place, () => Reflect.apply(method, generator, args));
       } catch (thrown) {
         onError(thrown);
+      } finally {
+        isRunning = false;
       }
       call.awaitingBody = false;
       return isAsync ? (outcome as Promise<Step>).then(onStep, onError) : onStep(outcome as Step);

@@ -1,6 +1,6 @@
 // Runs a wrapped function while tracing is on.
 import { types } from 'node:util';
-import { guarded } from '../../runtime/guard.js';
+import { guardedFirst } from '../../runtime/guard.js';
 import { currentPlace, setPlace } from '../../runtime/place.js';
 import { endReturned, endThrown, startCall } from '../lifecycle.js';
 import type { RecordedCall } from '../recorded-call.js';
@@ -39,7 +39,7 @@ export function invokeTraced(
 }
 
 function begin(wrapped: Wrapped, receiver: unknown, args: unknown[]): RecordedCall | undefined {
-  const site = (wrapped.site ??= guarded('read a function', () => new WrappedSite(wrapped, receiver)));
+  const site = (wrapped.site ??= guardedFirst('read a function', () => new WrappedSite(wrapped, receiver)));
   if (!site?.selected) return undefined;
   const { names, values } = site.nameArguments(args);
   const call = startCall(site, names, values);

@@ -1,8 +1,14 @@
 import { types } from 'node:util';
 import type { Pattern } from 'acorn';
 import { currentEncoder } from '../../runtime/encoder.js';
-import { isPlainObject } from '../markers/named.js';
+import { isPlainObject } from '../plain-object.js';
 import type { Named } from '../recorded-call.js';
+
+class Bindings extends Map<string, unknown> {
+  constructor(readonly skip: readonly string[]) {
+    super();
+  }
+}
 
 /** Names what was passed. An argument with no parameter is named by its position. */
 export type ArgumentNamer = (args: unknown[]) => Named;
@@ -15,12 +21,12 @@ export function namerForNames(names: readonly string[]): ArgumentNamer {
   });
 }
 
-export function namerForParameters(parameters: Pattern[]): ArgumentNamer {
+export function namerForParameters(parameters: Pattern[], skip: readonly string[]): ArgumentNamer {
   const targets = parameters.map(withoutDefault);
   if (targets.every((target) => target.type === 'Identifier'))
     return namerForNames(targets.map(({ name }) => name));
   return (args) => {
-    const named = new Map<string, unknown>();
+    const named = new Bindings(skip);
     bindList(named, targets, args);
     return { names: [...named.keys()], values: [...named.values()] };
   };
@@ -30,7 +36,7 @@ const withoutDefault = (pattern: Pattern): Pattern =>
   pattern.type === 'AssignmentPattern' ? pattern.left : pattern;
 
 /** A value is taken apart as its pattern does it, where that runs no code. Otherwise it is recorded whole. */
-function bind(named: Map<string, unknown>, pattern: Pattern, value: unknown): void {
+function bind(named: Bindings, pattern: Pattern, value: unknown): void {
   const target = withoutDefault(pattern);
   const count = named.size;
   if (
@@ -43,10 +49,12 @@ function bind(named: Map<string, unknown>, pattern: Pattern, value: unknown): vo
   } else if (target.type === 'ObjectPattern' && isPlainObject(value) && holdsOnlyData(value)) {
     bindFields(named, target, value);
   }
-  if (named.size === count) add(named, labelOf(target), hideSecretItems(target, value));
+  // A whole value may hold a field that is to be left out.
+  const mayHoldSkipped = target.type !== 'Identifier' && named.skip.length > 0;
+  if (named.size === count && !mayHoldSkipped) add(named, labelOf(target), hideSecretItems(target, value));
 }
 
-function bindList(named: Map<string, unknown>, patterns: Pattern[], values: unknown[]): void {
+function bindList(named: Bindings, patterns: Pattern[], values: unknown[]): void {
   const last = patterns.at(-1);
   const fixed = last?.type === 'RestElement' ? patterns.length - 1 : Infinity;
   for (let index = 0; index < Math.min(values.length, fixed); index++) {
@@ -57,12 +65,8 @@ function bindList(named: Map<string, unknown>, patterns: Pattern[], values: unkn
 }
 
 /** Fields that the pattern does not take go under `...`: a misspelt option is often the bug. */
-function bindFields(
-  named: Map<string, unknown>,
-  pattern: Pattern & { type: 'ObjectPattern' },
-  object: object,
-): void {
-  const fields = new Map(Object.entries(object));
+function bindFields(named: Bindings, pattern: Pattern & { type: 'ObjectPattern' }, object: object): void {
+  const fields = new Map(Object.entries(object).filter(([name]) => !named.skip.includes(name)));
   for (const property of pattern.properties) {
     if (property.type === 'RestElement')
       return add(named, labelOf(property.argument), Object.fromEntries(fields));
@@ -82,7 +86,7 @@ function bindFields(
   if (fields.size > 0) add(named, '...', Object.fromEntries(fields));
 }
 
-function add(named: Map<string, unknown>, name: string, value: unknown): void {
+function add(named: Bindings, name: string, value: unknown): void {
   let unique = name;
   for (let copy = 2; named.has(unique); copy++) unique = `${name}${copy}`;
   named.set(unique, value);

@@ -1,5 +1,7 @@
 import { lazy } from '../../runtime/shared.js';
 import type * as Stack from '../../runtime/stack.js';
+import { memberName, ownerName } from './member-name.js';
+import { checkOptions, describe, isContext, isObject } from './options.js';
 import { isClass, wrap, wrappers, type AnyFunction, type TracedOptions } from './wrapper.js';
 
 type Traceable = ((...args: never[]) => unknown) | (abstract new (...args: never[]) => unknown);
@@ -12,6 +14,10 @@ export interface TracedDecorator {
     value: undefined,
     context: Pick<ClassFieldDecoratorContext, 'kind' | 'name'>,
   ): (initial: Value) => Value;
+  <This, Value>(
+    value: ClassAccessorDecoratorTarget<This, Value>,
+    context: Pick<ClassAccessorDecoratorContext, 'kind' | 'name'>,
+  ): ClassAccessorDecoratorResult<This, Value>;
   <Value>(
     target: object,
     key: string | symbol,
@@ -25,10 +31,6 @@ export interface Traced extends TracedDecorator {
 }
 
 const stack = lazy(() => require('../../runtime/stack.js') as typeof Stack);
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null;
-const isContext = (value: unknown): value is DecoratorContext =>
-  isObject(value) && typeof value.kind === 'string' && 'addInitializer' in value;
 
 /** Records each call of `fn`: arguments, result and errors. Also `@traced` and `@traced(options)`. */
 export const traced = function traced(...args: unknown[]): unknown {
@@ -50,61 +52,6 @@ export const traced = function traced(...args: unknown[]): unknown {
   const options = checkOptions('traced', first);
   return (...decorated: unknown[]) => decorate(options, decorated);
 } as Traced;
-
-/** Traces every method of a class, static ones too, or of an object, in place. `name` replaces the prefix. */
-export function traceMethods<T extends object>(
-  target: T,
-  options?: TracedOptions | ClassDecoratorContext,
-): T {
-  if (typeof target !== 'function' && !isObject(target)) {
-    throw new TypeError(`traceMethods() takes a class or an object, but got ${describe(target)}`);
-  }
-  const { name, ...shared } = checkOptions('traceMethods', isContext(options) ? {} : options);
-  const prefix = name ?? ownerName(target);
-  const prototype: unknown = typeof target === 'function' ? (target as AnyFunction).prototype : undefined;
-  for (const holder of isObject(prototype) ? [target, prototype] : [target]) {
-    for (const [key, descriptor] of methodsOf(holder)) {
-      const value = wrap(descriptor.value as AnyFunction, shared, () => memberName(prefix, key));
-      if (!Reflect.defineProperty(holder, key, { ...descriptor, value })) {
-        throw new TypeError(`traceMethods() cannot replace ${memberName(prefix, key)}: it is read-only`);
-      }
-    }
-  }
-  return target;
-}
-
-/** Inherited ones too, short of those of the language and of Node's own base classes. */
-function methodsOf(holder: object): Map<string | symbol, PropertyDescriptor> {
-  const found = new Map<string | symbol, PropertyDescriptor>();
-  for (
-    let level: object | null = holder;
-    level && (level === holder || !isBuiltIn(level));
-    level = Object.getPrototypeOf(level)
-  ) {
-    for (const key of Reflect.ownKeys(level))
-      if (!found.has(key)) found.set(key, Object.getOwnPropertyDescriptor(level, key)!);
-  }
-  for (const [key, { value }] of found) {
-    if (key === 'constructor' || typeof value !== 'function' || isClass(value) || wrappers.has(value))
-      found.delete(key);
-  }
-  return found;
-}
-
-function isBuiltIn(level: object): boolean {
-  if (level === Object.prototype || level === Function.prototype) return true;
-  const owner: unknown =
-    typeof level === 'function' ? level : Object.getOwnPropertyDescriptor(level, 'constructor')?.value;
-  if (typeof owner !== 'function') return false;
-  const streams = process.getBuiltinModule('node:stream');
-  const bases: unknown[] = [
-    process.getBuiltinModule('node:events'),
-    EventTarget,
-    streams,
-    ...Object.values(streams),
-  ];
-  return bases.includes(owner) || Function.prototype.toString.call(owner).endsWith('{ [native code] }');
-}
 
 function decorate(options: TracedOptions, [target, second, descriptor]: unknown[]): unknown {
   if (isContext(second)) return decorateStandard(options, target, second);
@@ -132,7 +79,9 @@ function decorateStandard(options: TracedOptions, value: unknown, context: Decor
   const name = (receiver: unknown): string => memberName(ownerName(receiver, context.name), context.name);
   if (context.kind === 'accessor') {
     const { get, set } = value as Record<'get' | 'set', AnyFunction>;
-    return { get: wrap(get, options, name), set: wrap(set, options, name) };
+    const accessors = { get: wrap(get, options, name), set: wrap(set, options, name) };
+    for (const accessor of Object.values(accessors)) wrappers.get(accessor)!.property = String(context.name);
+    return accessors;
   }
   if (context.kind !== 'field') return wrap(value as AnyFunction, options, name);
   return function (this: unknown, initial: unknown): unknown {
@@ -151,52 +100,4 @@ function isCalledAsDecorator(): boolean {
   return /^(_*decorate(Class)?|DecorateConstructor|_ts_decorate)\d*$/.test(
     stack().framesBelow(traced, 1)[0]?.getFunctionName() ?? '',
   );
-}
-
-/** The name of the class that `holder` is or belongs to; of the one that defines `member`, if there is one. */
-function ownerName(holder: unknown, member?: string | symbol): string {
-  const { isProxy } = process.getBuiltinModule('node:util').types;
-  const own = (object: object, key: string): unknown => Object.getOwnPropertyDescriptor(object, key)?.value;
-  let nearest: string | undefined;
-  for (
-    let level = holder;
-    isObject(level) || typeof level === 'function';
-    level = Object.getPrototypeOf(level)
-  ) {
-    if (isProxy(level) && !wrappers.has(level)) break;
-    const owner = typeof level === 'function' ? level : own(level, 'constructor');
-    const name = typeof owner === 'function' ? own(owner, 'name') : undefined;
-    if (typeof name !== 'string' || name === 'Object') continue;
-    nearest ??= name;
-    if (member === undefined || Object.hasOwn(level, member)) return name;
-  }
-  return nearest ?? '';
-}
-
-function memberName(owner: string, key: string | symbol): string {
-  if (typeof key === 'symbol') return `${owner}[${key.description}]`;
-  return owner ? `${owner}.${key}` : key;
-}
-
-const describe = (value: unknown): string => (value === null ? 'null' : typeof value);
-const isText = (value: unknown): boolean => typeof value === 'string' && value !== '';
-const isNameList = (value: unknown): boolean => Array.isArray(value) && value.every(isText);
-const OPTIONS: Record<string, [isValid: (value: unknown) => boolean, expected: string]> = {
-  name: [isText, 'a name'],
-  args: [isNameList, 'an array of names'],
-  skip: [isNameList, 'an array of names'],
-  returns: [(value) => typeof value === 'boolean', 'true or false'],
-  package: [isText, 'a name'],
-};
-
-function checkOptions(caller: string, options: unknown = {}): TracedOptions {
-  if (!isObject(options))
-    throw new TypeError(`${caller}() takes options as an object, but got ${describe(options)}`);
-  for (const [key, value] of Object.entries(options)) {
-    const rule = Object.hasOwn(OPTIONS, key) ? OPTIONS[key] : undefined;
-    if (!rule)
-      throw new TypeError(`${caller}() has no option ${key}. It has: ${Object.keys(OPTIONS).join(', ')}`);
-    if (value !== undefined && !rule[0](value)) throw new TypeError(`${caller}(): ${key} must be ${rule[1]}`);
-  }
-  return { ...options };
 }

@@ -30,7 +30,7 @@ export class WrappedSite extends Site {
   readonly isAsync: boolean;
   private readonly namer: ArgumentNamer;
 
-  constructor({ fn, options, defaultName }: Wrapped, receiver: unknown) {
+  constructor({ fn, options, defaultName, property }: Wrapped, receiver: unknown) {
     const text = textOf(fn);
     const { location, parameters } = factsOf(fn, text);
     const ownName: unknown = Object.getOwnPropertyDescriptor(fn, 'name')?.value;
@@ -40,11 +40,14 @@ export class WrappedSite extends Site {
     super(name || '<anonymous>', position, (frame) => extent.owns(frame), options.package);
     this.encloses = (frame) => extent.encloses(frame);
     this.wraps = fn;
+    this.property = /^[gs]et (.+)/.exec(typeof ownName === 'string' ? ownName : '')?.[1] ?? property;
     this.skip = options.skip ?? [];
     this.recordsResult = options.returns !== false;
     this.isGenerator = types.isGeneratorFunction(fn);
     this.isAsync = types.isAsyncFunction(fn);
-    this.namer = options.args ? namerForNames([...options.args]) : namerForParameters(parameters ?? []);
+    this.namer = options.args
+      ? namerForNames([...options.args])
+      : namerForParameters(parameters ?? [], this.skip);
   }
 
   nameArguments(args: unknown[]): Named {
@@ -94,6 +97,8 @@ function inheritedParameters(fn: AnyFunction): Pattern[] | undefined {
 class Extent {
   private readonly head: string;
   private readonly lines: number;
+  private readonly endColumn: number;
+  private scriptName: string | undefined;
 
   constructor(
     text: string,
@@ -101,7 +106,10 @@ class Extent {
     private readonly name: unknown,
   ) {
     this.head = `static ${text.startsWith('class') ? 'constructor' : text.slice(0, Math.max(text.indexOf('('), 0))}`;
-    this.lines = text.split('\n').length;
+    const isBareArrow = /^(async +)?[\w$]+ *=>/.test(text);
+    const lines = text.slice(isBareArrow ? 0 : Math.max(text.indexOf('('), 0)).split('\n');
+    this.lines = lines.length;
+    this.endColumn = lines.at(-1)!.length + (lines.length === 1 ? (location?.column ?? 0) : 0);
   }
 
   owns(frame: Frame): boolean {
@@ -118,12 +126,13 @@ class Extent {
   encloses(frame: Frame): boolean {
     if (!this.location || !this.isInScript(frame)) return false;
     const linesBelow = (frame.getEnclosingLineNumber() ?? 0) - this.location.line;
-    return linesBelow === 0
-      ? (frame.getEnclosingColumnNumber() ?? 0) > this.location.column
-      : linesBelow > 0 && linesBelow < this.lines;
+    const column = frame.getEnclosingColumnNumber() ?? 0;
+    const isPastStart = linesBelow > 0 || (linesBelow === 0 && column > this.location.column);
+    return (
+      isPastStart &&
+      (linesBelow < this.lines - 1 || (linesBelow === this.lines - 1 && column < this.endColumn))
+    );
   }
-
-  private scriptName: string | undefined;
 
   private isInScript(frame: Frame): boolean {
     const name = frame.getFileName() ?? '';

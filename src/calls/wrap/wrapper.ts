@@ -2,6 +2,7 @@
 import { shared } from '../../runtime/shared.js';
 import { isRecording, recordingPart, state } from '../../runtime/switch.js';
 import type * as Invoke from './invoke.js';
+import { adoptProperties, copyMetadata, resemble } from './likeness.js';
 import type { WrappedSite } from './wrapped-site.js';
 
 export type AnyFunction = ((...args: unknown[]) => unknown) & { prototype?: unknown };
@@ -24,6 +25,8 @@ export interface Wrapped {
   readonly options: TracedOptions;
   /** A method's name with its class, which for a standard decorator is known only from the receiver. */
   readonly defaultName?: (receiver: unknown) => string;
+  /** For the functions of an `accessor` field, which are not named after it. */
+  property?: string;
   /** Worked out at the first recorded call. */
   site?: WrappedSite;
 }
@@ -57,24 +60,32 @@ export function isClass(fn: AnyFunction): boolean {
 
 function wrapFunction(wrapped: Wrapped): AnyFunction {
   const { fn } = wrapped;
-  if (!canConstruct(fn)) {
-    // A method, like the original, is no constructor.
-    return {
-      traced(this: unknown, ...args: unknown[]): unknown {
-        const part = state.awake && activeInvoker();
-        return part ? part.invokeTraced(wrapped, this, args) : Reflect.apply(fn, this, args);
-      },
-    }.traced as AnyFunction;
-  }
-  return function traced(this: unknown, ...args: unknown[]): unknown {
-    if (new.target === undefined) {
-      const part = state.awake && activeInvoker();
-      return part ? part.invokeTraced(wrapped, this, args) : Reflect.apply(fn, this, args);
-    }
-    const asOriginal =
-      (new.target as unknown) === traced && (!fn.prototype || traced.prototype === fn.prototype);
-    return construct(wrapped, args, asOriginal ? fn : (new.target as unknown as AnyFunction));
-  } as AnyFunction;
+  let isFresh = true;
+  // In `const get = traced(function get() { … get.cache … }); get.cache = {}`, both mean one function.
+  const begin = (): typeof Invoke | undefined => {
+    if (isFresh) adoptProperties(wrapper, fn);
+    isFresh = false;
+    return activeInvoker();
+  };
+  const wrapper = (
+    canConstruct(fn)
+      ? function traced(this: unknown, ...args: unknown[]): unknown {
+          const part = (state.awake || isFresh) && begin();
+          if (new.target === undefined)
+            return part ? part.invokeTraced(wrapped, this, args) : Reflect.apply(fn, this, args);
+          const asOriginal =
+            (new.target as unknown) === traced && (!fn.prototype || traced.prototype === fn.prototype);
+          return construct(wrapped, args, asOriginal ? fn : (new.target as unknown as AnyFunction));
+        }
+      : // A method, like the original, is no constructor.
+        {
+          traced(this: unknown, ...args: unknown[]): unknown {
+            const part = (state.awake || isFresh) && begin();
+            return part ? part.invokeTraced(wrapped, this, args) : Reflect.apply(fn, this, args);
+          },
+        }.traced
+  ) as AnyFunction;
+  return wrapper;
 }
 
 function canConstruct(fn: AnyFunction): boolean {
@@ -117,47 +128,4 @@ function wrapClass(wrapped: Wrapped): AnyFunction {
     },
   });
   return proxy;
-}
-
-function resemble(wrapper: AnyFunction, fn: AnyFunction): AnyFunction {
-  Object.setPrototypeOf(wrapper, Object.getPrototypeOf(fn));
-  // Libraries read parameter names from a function's text.
-  Object.defineProperty(wrapper, 'toString', {
-    value: () => fn.toString(),
-    writable: true,
-    configurable: true,
-  });
-  for (const key of Reflect.ownKeys(fn)) {
-    const descriptor = Object.getOwnPropertyDescriptor(fn, key)!;
-    if ((key === 'arguments' || key === 'caller') && !descriptor.configurable) continue;
-    if (!descriptor.writable || key === 'prototype' || key === 'toString') {
-      Object.defineProperty(wrapper, key, descriptor);
-      continue;
-    }
-    // The function's own code reaches its properties through the original, so the two share them.
-    Object.defineProperty(wrapper, key, {
-      get: () => Reflect.get(fn, key),
-      set: (value) => Reflect.set(fn, key, value),
-      enumerable: descriptor.enumerable,
-      configurable: true,
-    });
-  }
-  return wrapper;
-}
-
-interface MetadataApi {
-  getOwnMetadataKeys?(target: object, member?: PropertyKey): unknown[];
-  getOwnMetadata(key: unknown, target: object, member?: PropertyKey): unknown;
-  defineMetadata(key: unknown, value: unknown, target: object, member?: PropertyKey): void;
-}
-
-/** reflect-metadata keeps its entries by identity: for the function itself, and for each static member. */
-function copyMetadata(from: AnyFunction, to: AnyFunction): void {
-  const api = Reflect as unknown as MetadataApi;
-  if (!api.getOwnMetadataKeys) return;
-  for (const member of [undefined, ...Reflect.ownKeys(from)]) {
-    for (const key of api.getOwnMetadataKeys(from, member)) {
-      api.defineMetadata(key, api.getOwnMetadata(key, from, member), to, member);
-    }
-  }
 }
