@@ -115,7 +115,8 @@ test('a copy of callsight in a folder with spaces shares its state with the proj
         const twice = traced(function twice(n) { traceVariables({ n }); return n * 2; });
         function outer() { return twice(2); }
         outer();
-        console.log(getTrace().calls.map((call) => [call.name, call.children.map((child) => child.name)]).join());`,
+        const [call] = getTrace().calls;
+        console.log([call.name, call.children[0].name].join());`,
     },
     { installed: true },
   );

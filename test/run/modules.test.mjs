@@ -117,6 +117,21 @@ for (const type of ['commonjs', 'module']) {
   });
 }
 
+test('ts-node checks the types of the source, when it is registered after callsight', async () => {
+  const { compilerOptions } = JSON.parse(mixed['tsconfig.json']);
+  const program = app(
+    {
+      ...mixed,
+      'package.json': '{ "type": "module" }',
+      'tsconfig.json': JSON.stringify({ compilerOptions }),
+      'hooks.mjs': "import { register } from 'node:module'; register('ts-node/esm', import.meta.url);",
+    },
+    { link: ['ts-node', 'typescript'] },
+  );
+  const flags = ['--no-warnings', '--enable-source-maps', '--import', './hooks.mjs'];
+  assertMixed(await program.run(['--', process.execPath, ...flags, 'main.ts']));
+});
+
 test('compiled output is shown at the lines of its source', async () => {
   const { transformSync } = await import('esbuild');
   const source =

@@ -44,6 +44,13 @@ test('a run that records nothing does not leave the last run’s trace', async (
   assert.equal(program.read('old.jsonl'), '');
 });
 
+test('a program that crashes before its first call gets no advice', async () => {
+  const { status, stderr } = await app({ 'main.js': "require('./missing')" }).run(['main.js']);
+  assert.equal(status, 1);
+  assert.match(stderr, /^node:internal\/modules\/cjs\/loader[^]*Cannot find module '.\/missing'/);
+  assert.deepEqual(warningsIn(stderr), []);
+});
+
 test('the preload says it once too, however many processes there are', async () => {
   assertOneWarning(await program.node(['--import', 'callsight/register', 'flat.js']), /nothing was traced/);
 });

@@ -9,7 +9,7 @@ const FACTS = [
   'followed',
   'filtered',
   'projectFile',
-  'syntaxError',
+  'failed',
   'jest',
   'vitest',
 ] as const;
@@ -38,7 +38,8 @@ export const listFacts = ({ flags }: Facts): Fact[] => FACTS.filter((_fact, inde
 /** What to tell the user at the end of a run, if anything. */
 export function explainSilence(facts: readonly string[], settings: Settings): string | undefined {
   const saw = (fact: Fact): boolean => facts.includes(fact);
-  if (saw('syntaxError')) return undefined;
+  // Node's own report of a syntax error or a crash is the explanation.
+  if (saw('failed')) return undefined;
   if (!saw('recorded')) return `nothing was traced: ${reason(saw, settings)}`;
   if (settings.vars.length === 0 || saw('followed') || !saw('rewrote')) return undefined;
   return `--vars ${settings.vars.join(',')} matches no function. Use a name from the trace, such as Cart.total, or '*'.`;

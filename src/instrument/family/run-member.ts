@@ -27,6 +27,7 @@ export class RunMember {
     routeStderr(this.run);
     this.facts = createFacts(this.run.folder);
     onFirstCall(() => note(this.facts, 'recorded'));
+    process.on('uncaughtExceptionMonitor', () => note(this.facts, 'failed'));
     if (this.beganRun) process.on('exit', () => guarded('end the run', () => this.endRun()));
   }
 

@@ -12,10 +12,7 @@ export function installLoaders(given: Omit<Plan, 'hooksFollowRequire'>, run: Run
   const plan = { ...given, hooksFollowRequire: hasSoundHooks() };
   const preparer = new Preparer(plan);
   if (plan.hooksFollowRequire) registerSynchronousHooks(new ModuleHooks(preparer));
-  else {
-    const hooks = pathToFileURL(join(__dirname, 'threaded-hooks.js'));
-    unwarned(() => Module.register(hooks, { data: { plan, run } }));
-  }
+  else registerThreadedHooks({ plan, run });
   hookCommonJs(preparer, plan.hooksFollowRequire);
 }
 
@@ -24,6 +21,24 @@ function hasSoundHooks(): boolean {
   const [major = 0, minor = 0, patch = 0] = process.versions.node.split('.').map(Number);
   const firstSound: Record<number, number> = { 22: 22_003, 24: 11_001, 25: 1_000 };
   return major > 25 || minor * 1000 + patch >= (firstSound[major] ?? Infinity);
+}
+
+/**
+ * The hooks registered last see a file last. Ours stay last, because a loader such as ts-node would check the
+ * types of rewritten code. tsx takes that code as it is, and names then stay as they were written.
+ */
+function registerThreadedHooks(data: { plan: Plan; run: RunContext }): void {
+  const { register } = Module;
+  const hooks = pathToFileURL(join(__dirname, 'threaded-hooks.js'));
+  const registerOurs = (): void => unwarned(() => register(hooks, { data }));
+  registerOurs();
+  Module.register = new Proxy(register, {
+    apply(target, receiver, args: [unknown, { parentURL?: unknown }?]) {
+      Reflect.apply(target, receiver, args);
+      if (!/(^|\/)tsx(\/|$)/.test(`${String(args[0])}/${String(args[1]?.parentURL)}`)) registerOurs();
+    },
+  });
+  Module.syncBuiltinESMExports();
 }
 
 function registerSynchronousHooks(hooks: ModuleHooks): void {

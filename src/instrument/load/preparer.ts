@@ -76,15 +76,8 @@ export class Preparer {
       hooksFollowRequire: this.plan.hooksFollowRequire,
       vars: this.wants(file) ? this.plan.vars : undefined,
     };
-    try {
-      const { code, format } = this.run(job, () => compiler().compile(job));
-      return { code: code!, format: format! };
-    } catch (error) {
-      note(this.plan.facts, 'syntaxError');
-      // Frames inside callsight would only hide the place in the user's file.
-      if (error instanceof SyntaxError) error.stack = `SyntaxError: ${error.message}`;
-      throw error;
-    }
+    const { code, format } = this.run(job, () => compiler().compile(job));
+    return { code: code!, format: format! };
   }
 
   private run(job: { file: string }, make: () => Translate.Translation): Translate.Translation {
@@ -94,7 +87,7 @@ export class Preparer {
       const translation = cached(job, make);
       if (translation.functions) note(this.plan.facts, 'rewrote');
       if (translation.followed) note(this.plan.facts, 'followed');
-      if (translation.hasSyntaxError) note(this.plan.facts, 'syntaxError');
+      if (translation.hasSyntaxError) note(this.plan.facts, 'failed');
       if (translation.problem) this.warn(job.file, translation.problem);
       return translation;
     } finally {

@@ -48,7 +48,10 @@ export function createSelector({ roots, include, exclude }: Selection): (file: s
     const fromRoots = roots.map((root) => slashed(relative(root, file)));
     const paths = { absolute: slashed(file), fromRoots };
     if (!isAdded(paths)) {
-      if (INSTALLED.test(fromRoots[0]!)) return 'dependency';
+      // The project itself may lie inside a node_modules folder.
+      const isInstalled = (path: string): boolean =>
+        INSTALLED.test(path.startsWith('../') ? paths.absolute : path);
+      if (fromRoots.every(isInstalled)) return 'dependency';
       if (!isKept(paths)) return 'filtered';
     }
     return isExcluded(paths) ? 'filtered' : 'selected';

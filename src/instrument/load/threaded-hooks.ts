@@ -6,10 +6,12 @@ import { ModuleHooks } from './module-hooks.js';
 import { Preparer, type Plan } from './preparer.js';
 
 let hooks: ModuleHooks;
+/** These hooks can be in the chain more than once, and only the outermost acts. */
+const loading = new Set<string>();
 
 export const initialize: InitializeHook<{ plan: Plan; run: RunContext }> = ({ plan, run }) => {
   routeStderr(run);
-  hooks = new ModuleHooks(new Preparer(plan));
+  hooks ??= new ModuleHooks(new Preparer(plan));
 };
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
@@ -21,11 +23,15 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
 };
 
 export const load: LoadHook = async (url, context, next) => {
+  if (loading.has(url)) return next(url, context);
+  loading.add(url);
   let result;
   try {
     result = await next(url, hooks.contextForNext(url, context));
   } catch (error) {
     return hooks.failed(url, error);
+  } finally {
+    loading.delete(url);
   }
   return hooks.loaded(url, result);
 };

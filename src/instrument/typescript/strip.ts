@@ -105,5 +105,8 @@ function syntaxError(file: string, source: string, { message, labels }: OxcError
   // oxc counts bytes.
   const before = Buffer.from(source).subarray(0, labels[0]?.start ?? 0);
   const line = before.toString().split(/\r\n?|\n/).length;
-  return new SyntaxError(`${file}:${line}: ${message}`);
+  const error = new SyntaxError(`${file}:${line}: ${message}`);
+  // Frames inside callsight would only hide the place in the user's file.
+  error.stack = `SyntaxError: ${error.message}\n    at ${file}:${line}`;
+  return Object.assign(error, { code: 'ERR_INVALID_TYPESCRIPT_SYNTAX' });
 }
