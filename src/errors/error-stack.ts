@@ -56,7 +56,13 @@ export class ErrorStack {
       contextCallback = new.target.getFileLine,
       throws,
       limit = DEFAULT_LIMIT,
+      ...others
     } = options ?? {};
+    const [unknown] = new.target === ErrorStack ? Object.keys(others) : [];
+    if (unknown)
+      throw new TypeError(
+        `ErrorStack has no option ${unknown}. It has: messageCallback, contextCallback, throws, limit`,
+      );
     if (typeof packageName !== 'string' || !packageName)
       throw new TypeError('ErrorStack needs a package name');
     if (!Number.isInteger(limit) || limit < 1)

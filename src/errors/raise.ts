@@ -24,7 +24,9 @@ export function toError(entry: ErrorEntry, above: CallableFunction): RaisedError
     const error = new Error(message, cause === undefined ? undefined : { cause });
     if (link === entry) Error.captureStackTrace(error, above);
     else error.stack = `Error: ${message}${contextLine(link)}`;
-    cause = Object.assign(error, { code: link.code, entry: link });
+    // Not enumerable: printing the error would show the entry's secret params, and its time.
+    Object.defineProperty(error, 'entry', { value: link, writable: true, configurable: true });
+    cause = Object.assign(error, { code: link.code });
   }
   return cause as RaisedError;
 }

@@ -148,6 +148,12 @@ export const NODE_OBJECTS: Record<string, Viewer> = {
     repeats: at(timer, '_repeat') !== null,
     callback: at(timer, '_onTimeout'),
   })),
+  AbortSignal: (signal, { name }) => {
+    const aborted = at(signal, 'kAborted');
+    return typeof aborted === 'boolean'
+      ? summary(name, { aborted, reason: at(signal, 'kReason') })
+      : undefined;
+  },
   Immediate: summarise('_onImmediate', (immediate) => ({ callback: at(immediate, '_onImmediate') })),
   // Its other fields hold the command line.
   process: summarise('pid', (running) => pick(running, ['pid', 'version', 'platform'])),

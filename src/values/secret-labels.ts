@@ -21,6 +21,8 @@ const VALUE = {
   blanks: /[ \t]{0,32}/y,
   quote: /\\{0,3}["'`]/y,
   line: /[^\r\n]*/y,
+  /** With the indented lines of a YAML block. */
+  block: /[|>][+-]?[ \t]*(?:\r?\n[ \t]+[^\r\n]*)+|[^\r\n]*/y,
   header: /(?:[^\r\n"'&]|(?<==)"[^\r\n"]*")*/y,
   element: /(?:<!\[CDATA\[)?[^<]*/y,
   literal: /[^\s,}\]]*/y,
@@ -83,7 +85,7 @@ function valueAfter(text: string, name: string, nameEnd: number, joint: string):
     return [start, closingBracket(text, start)];
   if (isQuotedName) return from(start, VALUE.literal);
   STARTS_A_LINE.lastIndex = nameEnd - name.length;
-  if (joint === ':' && STARTS_A_LINE.test(text)) return from(start, VALUE.line);
+  if (joint === ':' && STARTS_A_LINE.test(text)) return from(start, VALUE.block);
   return from(start, HAS_MANY_WORDS.test(name) ? VALUE.header : VALUE.word);
 }
 

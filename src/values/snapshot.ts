@@ -17,6 +17,8 @@ import {
 import { moreField, MOST_WORK, tag, TextWriter } from './text-writer.js';
 import type { View } from './view.js';
 
+const LABEL_FIELDS = ['name', 'key', 'Name', 'Key'];
+
 /** A container stops when its room is used up, so one last item and the open tags can overrun it. */
 const LAST_ITEM_BYTES = 2000;
 const TAG_BYTES = 120;
@@ -139,7 +141,11 @@ export class Snapshot extends TextWriter {
         text += this.unusualKey(name, index, text, room);
       }
       const value = ownValue(holder, own);
-      const label = key.isSecret ? name : name === 'value' ? this.labelOf(holder) : undefined;
+      const label = key.isSecret
+        ? name
+        : name === 'value' || name === 'Value'
+          ? this.labelOf(holder)
+          : undefined;
       const share = Math.min(this.share(room - text.length, count - index - 1), fieldRoom + this.extraBytes);
       text += (label !== undefined && this.hidden(label, value)) || this.value(value, share);
     }
@@ -156,7 +162,7 @@ export class Snapshot extends TextWriter {
 
   /** The secret name in `{ name: 'password', value }` or `{ key: 'password', value }`. */
   private labelOf(holder: object): string | undefined {
-    const label = ownValue(holder, 'name') ?? ownValue(holder, 'key');
+    const label = LABEL_FIELDS.map((field) => ownValue(holder, field)).find((text) => text !== undefined);
     return this.rules.redactor.names.isLabel(label) ? label : undefined;
   }
 

@@ -17,6 +17,14 @@ async function inFile(source, env) {
 }
 
 describe('CALLSIGHT_ONLY', { concurrency: 2 }, () => {
+  it('errors: a plain function that crashes the program is shown', async () => {
+    const folder =
+      app(`function parse(x) { require('callsight').traceArguments({ x }); if (x > 1) throw new Error('crash'); }
+      [1, 2].forEach((x) => parse(x));`);
+    const { stderr } = await folder.node(['main.cjs'], { env: { CALLSIGHT: '1', ...ERRORS } });
+    assert.match(stderr, /^parse\(x=2\).*uncaught exception/s);
+  });
+
   it('errors: every output gets the whole tree of a failed call, and nothing else', async (t) => {
     const source = `${JOBS}
       rBufRecord('outside');

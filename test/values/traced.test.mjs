@@ -49,3 +49,13 @@ test('promise 4: a password is in no record of the calls under its own', async (
   assert.match(calls[0].children[0].error.stack, /at check /);
   assert.doesNotMatch(calls[0].children[0].error.stack, /dist.calls/);
 });
+
+test('promise 4: a YAML block and a capitalised pair are hidden; a signal is short', async () => {
+  const values = [
+    'user: ann\npassword: |\n  first\n  second\nport: 1',
+    { Name: 'password', Value: 'third' },
+    new AbortController().signal,
+  ];
+  const { text } = await capture(() => traced(() => {})(...values));
+  assert.match(text, /password: \[redacted\]\\nport: 1.*Value: \[redacted\].*AbortSignal \{ aborted: false/);
+});

@@ -3,6 +3,7 @@ import { safeText } from '../../report/safe-text.js';
 import { warnOnce } from '../../runtime/warn.js';
 import { CONFIG_FILE, configPath, readConfigFile } from '../../settings/config-file.js';
 import { resetSettings, saveSettings } from '../../settings/config-save.js';
+import { isFlag } from '../../settings/parsers.js';
 import { readSurroundings, resolveSettings, type Resolved } from '../../settings/resolve.js';
 import { SETTING_NAMES, TABLE, type SettingName } from '../../settings/table.js';
 import { CommandError, parseOptions, type Command } from '../command.js';
@@ -69,6 +70,9 @@ function show(service: string | undefined, json: boolean | undefined): number {
 }
 
 function set(name: SettingName, raw: string, service: string | undefined): number {
+  if (name === 'enabled' && !isFlag(raw)) {
+    throw new CommandError('enabled is on or off. Name patterns go in the setting match. Nothing was saved.');
+  }
   const saved = mendable(() => saveSettings({ [name]: raw }, { service }), 'Nothing was saved');
   const source = configPath() + (service === undefined ? '' : ` (service ${service})`);
   print([`Saved ${name} = ${inWords(name, saved[name])} in ${shortened(source)}.`]);

@@ -32,6 +32,8 @@ class FlightRecorder implements Output {
   private readonly slowMilliseconds: number;
   private step = 0;
   private heldCount = 0;
+  /** The latest tree, if a plain function left it unseen. That was a throw if an error is reported next. */
+  private suspect: { tree: Tree; id: string } | undefined;
 
   constructor(
     private readonly output: Output,
@@ -67,13 +69,24 @@ class FlightRecorder implements Output {
     if (tree.open.size > 0 || (!tree.topLevel && tree.held.length > 0)) return;
     this.heldCount -= tree.held.length;
     this.trees.delete(id);
+    this.suspect = !tree.kept && tree.topLevel?.attributes[ATTR.endUnseen] ? { tree, id } : undefined;
   }
 
   logEmitted(log: ReadableLogRecord, id: string | undefined): void {
     const tree = id === undefined ? undefined : this.trees.get(id);
     if (tree && !tree.kept) return this.hold(tree, { log, end: this.step++ });
     const isError = (log.severityNumber ?? 0) >= SEVERITY.error;
-    if (tree || (this.keepsErrors && isError)) this.output.logEmitted(log, id);
+    if (!tree && !(this.keepsErrors && isError)) return;
+    if (!tree) this.replaySuspect();
+    this.output.logEmitted(log, id);
+  }
+
+  private replaySuspect(): void {
+    if (!this.suspect) return;
+    const { tree, id } = this.suspect;
+    this.suspect = undefined;
+    this.heldCount += tree.held.length;
+    this.replay(tree, id);
   }
 
   async flush(): Promise<void> {
