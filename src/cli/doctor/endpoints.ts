@@ -1,0 +1,87 @@
+import { existsSync } from 'node:fs';
+import { resolveEndpoint, SIGNALS, type Endpoint } from '../../sdk/otlp/endpoint.js';
+import { Exporter } from '../../sdk/otlp/exporter.js';
+import { describeProblem } from '../../sdk/otlp/problem.js';
+import { note, ok, problem, variable, type Finding, type Setup } from './finding.js';
+
+/** The stock exporters ignore a bad value of these without a word. */
+const OPTIONS: [name: RegExp, isGood: (value: string) => boolean, expected: string][] = [
+  [
+    /_HEADERS$/,
+    (value) => value.split(',').every((pair) => /^\s*($|[^\s:=]+\s*=\s*\S)/.test(pair)),
+    'name=value pairs with commas between them, and %2C for a comma in a value',
+  ],
+  [/_COMPRESSION$/, (value) => /^(gzip|none)$/i.test(value), 'gzip or none'],
+  [/_TIMEOUT$/, (value) => Number(value) > 0, 'a number of milliseconds'],
+  [/_(CERTIFICATE|CLIENT_KEY)$/, existsSync, 'the path of a file that exists'],
+];
+
+export async function checkEndpoints({ around, values }: Setup): Promise<Finding[]> {
+  const isOn = values.output.includes('otlp');
+  if (!isOn && !around.hasOtlpEndpoint) return [ok('No endpoint is set, and the otlp output is off.')];
+
+  const complaints = new Set<string>();
+  const endpoints = SIGNALS.flatMap(
+    (signal) => resolveEndpoint(signal, (text) => complaints.add(text)) ?? [],
+  );
+  const badOptions = checkOptions();
+  const findings = [...[...complaints].map((text) => problem(text)), ...badOptions];
+  if (endpoints.length === 0 && complaints.size === 0) {
+    const text = 'OTEL_TRACES_EXPORTER and OTEL_LOGS_EXPORTER are both none, so nothing is sent.';
+    findings.push((isOn ? problem : note)(text, 'Unset OTEL_TRACES_EXPORTER to send traces.'));
+  }
+  if (!isOn) {
+    const advice = 'Set CALLSIGHT=1, and leave CALLSIGHT_OUTPUT unset or name otlp in it.';
+    findings.push(note('An endpoint is set, but the otlp output is off.', advice));
+  }
+  // A request would only fail for the same reasons.
+  if (badOptions.length > 0)
+    return [...findings, note('The endpoint is tried once those values are mended.')];
+  // The default endpoint is contacted only when the program would contact it too.
+  const wanted = endpoints.filter(
+    ({ isSpecific }) => isOn || isSpecific || variable('OTEL_EXPORTER_OTLP_ENDPOINT'),
+  );
+  return [...findings, ...(await probeAll(wanted))];
+}
+
+function checkOptions(): Finding[] {
+  return Object.keys(process.env)
+    .filter((name) => /^OTEL_EXPORTER_OTLP_(?!METRICS_)/.test(name) && variable(name))
+    .flatMap((name) =>
+      OPTIONS.filter(([pattern, isGood]) => pattern.test(name) && !isGood(variable(name))).map(
+        ([, , expected]) => problem(`${name} has a value that cannot be used.`, `It takes ${expected}.`),
+      ),
+    );
+}
+
+async function probeAll(endpoints: Endpoint[]): Promise<Finding[]> {
+  const probes = await Promise.all(
+    endpoints.map(async (endpoint) => {
+      const exporter = new Exporter(endpoint);
+      const { problem: failure } = await exporter.post([]);
+      exporter.close();
+      return { endpoint, failure };
+    }),
+  );
+  return probes.flatMap(({ endpoint, failure }) => {
+    const { signal, shown, protocol, backend, isSpecific } = endpoint;
+    if (!failure) return ok(`${shown} accepts ${signal} over ${protocol}.`);
+    if (signal === 'logs') {
+      const [traces] = probes.filter((probe) => probe.endpoint.signal === 'traces');
+      // One backend that fails is one thing to change.
+      if (traces?.endpoint.backend === backend && traces.failure?.kind === failure.kind) return [];
+      if (failure.kind === 'absent' && !isSpecific)
+        return ok(
+          `${backend} takes no logs, which is normal for Jaeger. Notes in a call arrive as span events.`,
+        );
+    }
+    const text = describeProblem(endpoint, failure.cause).replace(/^c/, 'C');
+    return problem(text, failure.kind === 'unreachable' ? adviceFor(endpoint) : undefined);
+  });
+}
+
+function adviceFor({ signal, isSpecific }: Endpoint): string {
+  const name = `OTEL_EXPORTER_OTLP_${isSpecific ? `${signal.toUpperCase()}_` : ''}ENDPOINT`;
+  const otherwise = signal === 'logs' ? ' OTEL_LOGS_EXPORTER=none sends no logs.' : '';
+  return `Start the backend, or point ${name} at it.${otherwise}`;
+}
