@@ -8,7 +8,8 @@ const distinct = (spans) => new Set(spans.map(({ attributes }) => attributes['ca
 
 it('promise 3: 100,000 calls without yielding reach every output, and so do their logs', async (t) => {
   const source = `for (let n = 0; n < 100_000; n++) { step(n); if (n % 10 === 0) rBufRecord('note ' + n); }`;
-  const { backend, file, stderr } = await runWithAllOutputs(t, source);
+  const { backend, file, status, stderr } = await runWithAllOutputs(t, source);
+  assert.equal(status, 0);
   for (const { spans, logs } of [backend, file]) {
     assert.deepEqual([spans.length, distinct(spans), logs.length], [100_000, 100_000, 10_000]);
   }

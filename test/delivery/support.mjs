@@ -47,11 +47,11 @@ export function labels(spans) {
 export const warnings = (stderr) => stderr.split('\n').filter((line) => line.startsWith('callsight: '));
 
 /** `drive(running)` may signal the program. The result has its `status`, `signal`, output, and what arrived. */
-export async function runWithAllOutputs(test, source, { drive, env, files, args = [] } = {}) {
+export async function runWithAllOutputs(test, source, { drive, env, files } = {}) {
   const backend = await backendFor(test);
   const folder = app(source, files);
   const outputs = { CALLSIGHT_OUTPUT: 'console,trace.jsonl,otlp', CALLSIGHT_EXPORT_WAIT: '60s', ...env };
-  const running = folder.start([...args, 'main.cjs'], { env: otlpEnv(backend, outputs) });
+  const running = folder.start(['main.cjs'], { env: otlpEnv(backend, outputs), timeout: 600_000 });
   await drive?.(running, { backend, folder });
   return { ...(await running.done), folder, backend, file: fileRecords(folder) };
 }

@@ -1,7 +1,6 @@
 // An OTLP backend on a loopback port of its own, for all three protocols.
 import { EventEmitter, once } from 'node:events';
 import { createServer } from 'node:http';
-import { createServer as createTlsServer } from 'node:https';
 import { createRequire } from 'node:module';
 import { gunzipSync } from 'node:zlib';
 import { decodeProtobuf, encodePartialSuccess } from './otlp-protobuf.mjs';
@@ -58,7 +57,7 @@ export function recordsOfLines(text) {
  * `answer(request)` may return, or resolve to, `{ status, headers, body, rejected }`. `status` is an HTTP status,
  * or with `grpc` a gRPC one. `rejected` makes a partial success. Returning nothing accepts the request.
  */
-export async function startOtlpServer({ grpc = false, answer = () => {}, port = 0, tls } = {}) {
+export async function startOtlpServer({ grpc = false, answer = () => {}, port = 0 } = {}) {
   const arrivals = new EventEmitter();
   const backend = { spans: [], logs: [], requests: [], answer };
 
@@ -76,8 +75,8 @@ export async function startOtlpServer({ grpc = false, answer = () => {}, port = 
     return reply;
   }
 
-  const listening = await (grpc ? listenGrpc(receive, port) : listenHttp(receive, port, tls));
-  const url = `${tls ? 'https' : 'http'}://127.0.0.1:${listening.port}`;
+  const listening = await (grpc ? listenGrpc(receive, port) : listenHttp(receive, port));
+  const url = `http://127.0.0.1:${listening.port}`;
   return Object.assign(backend, listening, {
     url,
     env: { OTEL_EXPORTER_OTLP_ENDPOINT: url, ...(grpc && { OTEL_EXPORTER_OTLP_PROTOCOL: 'grpc' }) },
@@ -89,7 +88,7 @@ export async function startOtlpServer({ grpc = false, answer = () => {}, port = 
   });
 }
 
-async function listenHttp(receive, port, tls) {
+async function listenHttp(receive, port) {
   const handle = async (request, response) => {
     const raw = Buffer.concat(await request.toArray().catch(() => []));
     if (!request.complete) return;
@@ -110,7 +109,7 @@ async function listenHttp(receive, port, tls) {
     response.writeHead(reply.status ?? 200, { 'content-type': headers['content-type'], ...reply.headers });
     response.end(reply.body ?? (reply.status ? '' : accepted));
   };
-  const server = tls ? createTlsServer(tls, handle) : createServer(handle);
+  const server = createServer(handle);
   await once(server.listen(port, '127.0.0.1'), 'listening');
   return {
     port: server.address().port,
