@@ -2,7 +2,8 @@
 // it is still at hand when an app is itself bundled into one file. `src/**/x.page.ts(x)` is bundled for a
 // browser and `src/**/x.worker.ts` for a worker thread; `dist/**/x.page.js` then exports the text as `source`.
 import { chmodSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname, join, relative, resolve, sep } from 'node:path';
 import { build } from 'esbuild';
 
 const targets = {
@@ -34,5 +35,34 @@ await build({
   ...targets.page,
   format: 'esm',
 });
+
+// Node spends more on finding and opening a small file than on running it, so what the main entry imports
+// becomes one file. What it loads on first need, by `require`, stays apart. State is in one slot either way.
+const keepLazyPartsApart = {
+  name: 'keep lazy parts apart',
+  setup({ onResolve }) {
+    onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+      if (kind !== 'require-call') return undefined;
+      return { external: true, path: `./${relative('src', resolve(resolveDir, path)).replaceAll(sep, '/')}` };
+    });
+  },
+};
+await build({
+  entryPoints: ['src/index.ts'],
+  outfile: 'dist/index.js',
+  bundle: true,
+  packages: 'external',
+  plugins: [keepLazyPartsApart],
+  ...targets.worker,
+});
+
+// `import` gives the very objects that `require` gives. Node scans all the text of a CommonJS file that a
+// module imports, which takes longer than running it, so a file of one line stands between the two.
+const names = Object.keys(createRequire(import.meta.url)('../dist/index.js'));
+writeFileSync('dist/index-bridge.js', "exports.api = require('./index.js');\n");
+writeFileSync(
+  'dist/index.mjs',
+  `import { api } from './index-bridge.js';\nexport const { ${names.join(', ')} } = api;\n`,
+);
 
 chmodSync('dist/cli.js', 0o755);

@@ -1,26 +1,2 @@
-// Names each export, because `export *` from CommonJS would also export `__esModule`.
-export {
-  configure,
-  diagnostic,
-  disable,
-  enable,
-  ErrorStack,
-  flush,
-  getTrace,
-  processVariables,
-  putTrace,
-  rBufRead,
-  rBufRecord,
-  rBufReset,
-  reset,
-  settings,
-  setUserFunctions,
-  shutdown,
-  traceArguments,
-  traced,
-  traceMethods,
-  traceReturn,
-  traceVariables,
-  withTracing,
-} from './index.js';
-export type * from './index.js';
+// Gives the types of the entry for `import`. scripts/bundle.mjs writes its code.
+export * from './index.js';

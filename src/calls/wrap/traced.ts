@@ -33,7 +33,7 @@ export interface Traced extends TracedDecorator {
 const stack = lazy(() => require('../../runtime/stack.js') as typeof Stack);
 
 /** Records each call of `fn`: arguments, result and errors. Also `@traced` and `@traced(options)`. */
-export const traced = function traced(...args: unknown[]): unknown {
+export const traced = function (...args: unknown[]): unknown {
   const [first, second] = args;
   if (isContext(second) || (args.length === 3 && typeof second !== 'number')) return decorate({}, args);
   if (typeof first === 'function') {
