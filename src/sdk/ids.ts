@@ -1,29 +1,37 @@
 // The stock generator draws on Math.random, which would shift the numbers of a program that seeds it.
-import { randomBytes } from 'node:crypto';
-import type { SpanContext } from '@opentelemetry/api';
+import { randomFillSync } from 'node:crypto';
 import type { IdGenerator } from '@opentelemetry/sdk-trace';
 
-const POOL_BYTES = 2048;
+/** Each draw has a high fixed cost. */
+const DRAWN_BYTES = 32_768;
+/** An id is a slice that keeps its whole text alive, so the texts are short. */
+const TEXT_BYTES = 1024;
 
 export class Ids implements IdGenerator {
-  /** While set, a new span takes these ids. */
-  preset: SpanContext | undefined;
-  private pool = '';
-  private used = 0;
+  private readonly bytes = Buffer.allocUnsafeSlow(DRAWN_BYTES);
+  private usedBytes = DRAWN_BYTES;
+  private text = '';
+  private usedDigits = 0;
 
   generateTraceId(): string {
-    return this.preset?.traceId ?? this.take(32);
+    return this.take(32);
   }
 
   generateSpanId(): string {
-    return this.preset?.spanId ?? this.take(16);
+    return this.take(16);
   }
 
   private take(digits: number): string {
-    if (this.used + digits > this.pool.length) {
-      this.pool = randomBytes(POOL_BYTES).toString('hex');
-      this.used = 0;
+    if (this.usedDigits + digits > this.text.length) this.renewText();
+    return this.text.slice(this.usedDigits, (this.usedDigits += digits));
+  }
+
+  private renewText(): void {
+    if (this.usedBytes === DRAWN_BYTES) {
+      randomFillSync(this.bytes);
+      this.usedBytes = 0;
     }
-    return this.pool.slice(this.used, (this.used += digits));
+    this.text = this.bytes.toString('hex', this.usedBytes, (this.usedBytes += TEXT_BYTES));
+    this.usedDigits = 0;
   }
 }

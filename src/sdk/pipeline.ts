@@ -7,6 +7,7 @@ import { currentSettings } from '../runtime/switch.js';
 import { reportFault, warnOnce } from '../runtime/warn.js';
 import type { Settings } from '../settings/table.js';
 import { CallBuffer } from './call-buffer.js';
+import { OpenSpans } from './open-spans.js';
 import { OutputSet, reportOutputFault } from './outputs/output-set.js';
 import type { Output, SpanEvent } from './outputs/output.js';
 
@@ -32,7 +33,7 @@ const MOST_OPEN = 200_000;
 
 export class Pipeline {
   readonly outputs = new OutputSet(() => this.finishSync());
-  private readonly open = new Set<Tracked>();
+  private readonly open = new OpenSpans<Tracked>();
   private readonly processBuffer = new CallBuffer();
   private readonly sessionBuffers = new WeakMap<object, CallBuffer>();
 
@@ -51,7 +52,7 @@ export class Pipeline {
 
   /** In starting order. */
   openSpans(session: Session | undefined): ReadableSpan[] {
-    const own = [...this.open].filter((tracked) => tracked.session?.bufferKey === session?.bufferKey);
+    const own = this.open.toArray().filter((tracked) => tracked.session?.bufferKey === session?.bufferKey);
     return own.map((tracked) => tracked.span);
   }
 
@@ -79,7 +80,7 @@ export class Pipeline {
   /** Ends the open calls as unfinished, innermost first. Those of a `capture` belong to the capture. */
   abandonOpen(): void {
     parts.settle?.(true);
-    abandon([...this.open].filter((tracked) => !tracked.session?.quiet));
+    abandon(this.open.toArray().filter((tracked) => !tracked.session?.quiet));
   }
 
   finishSync(): void {
@@ -91,7 +92,7 @@ export class Pipeline {
     warnOnce(
       `more than ${MOST_OPEN.toLocaleString('en')} calls are open, so the oldest are shown as unfinished.`,
     );
-    abandon([...this.open].slice(0, MOST_OPEN / 10));
+    abandon(this.open.toArray().slice(0, MOST_OPEN / 10));
   }
 
   private send<From extends Origin, T>(

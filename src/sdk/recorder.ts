@@ -1,15 +1,8 @@
 // Makes the SDK's spans and log records for callsight's own calls, through providers that are not global.
 import { getEnvironmentData, isMainThread } from 'node:worker_threads';
-import {
-  ROOT_CONTEXT,
-  trace,
-  type Context,
-  type Span,
-  type SpanOptions,
-  type Tracer,
-} from '@opentelemetry/api';
+import { ROOT_CONTEXT, trace, type Context, type Span, type SpanOptions } from '@opentelemetry/api';
+import type { InstrumentationScope } from '@opentelemetry/core';
 import type * as SdkLogs from '@opentelemetry/sdk-logs';
-import { TracerProvider } from '@opentelemetry/sdk-trace';
 import { ATTR, DEFAULT_SCOPE, VERSION } from '../model/wire.js';
 import type { LogEntry, SpanStart } from '../runtime/collector.js';
 import { lazy } from '../runtime/shared.js';
@@ -18,13 +11,13 @@ import { unquote } from '../settings/parsers.js';
 import { ambientContext, trackedAs } from './api/ambient.js';
 import { appSendsOtlp, mirrorLog, startMirror } from './api/mirror.js';
 import { appProvider } from './api/slot.js';
-import { CallSpan, type SdkSpan } from './call-span.js';
-import { Ids } from './ids.js';
+import { CallSpan } from './call-span.js';
 import { contextOf, remoteParent } from './parent-context.js';
 import type { Origin, Pipeline } from './pipeline.js';
 import { toHrTime } from './records.js';
 import { createResource } from './resource.js';
 import { createSampler } from './sampler.js';
+import { SpanMaker } from './span-maker.js';
 import { withUnmockedDate } from './unmocked-date.js';
 
 const sdkLogs = lazy(() => require('@opentelemetry/sdk-logs') as typeof SdkLogs);
@@ -33,13 +26,8 @@ const versionOf = (scope: string): string | undefined => (scope === DEFAULT_SCOP
 export class Recorder {
   readonly resource = createResource();
   readonly sampler = createSampler();
-  private readonly ids = new Ids();
-  private readonly provider = new TracerProvider({
-    resource: this.resource,
-    sampler: this.sampler,
-    idGenerator: this.ids,
-  });
-  private readonly tracers = new Map<string, Tracer>();
+  private readonly spans = new SpanMaker(this.resource, this.sampler);
+  private readonly scopes = new Map<string, InstrumentationScope>();
   private readonly processParent = parentFromEnvironment();
   private loggers: SdkLogs.LoggerProvider | undefined;
   private emitting: Origin | undefined;
@@ -58,13 +46,14 @@ export class Recorder {
     if (start.follows) options.links = [{ context: (start.follows as CallSpan).span.spanContext() }];
     if (start.incoming) options.kind = SERVER;
     const mirror = start.session?.quiet ? undefined : startMirror(start, options, parentSpan, ambient);
-    this.ids.preset = mirror?.spanContext();
-    const tracer = this.tracerFor(start.scope);
-    const span = withUnmockedDate(() =>
-      tracer.startSpan(start.name, options, contextOf(parentSpan)),
-    ) as SdkSpan;
+    const context =
+      caller && parentSpan === caller.span && !mirror
+        ? this.spans.contextUnderOwn(caller.span.spanContext())
+        : this.spans.contextUnder(parentSpan, start.name, mirror?.spanContext());
+    const scope = this.scopeNamed(start.scope);
+    const span = this.spans.make(start.name, scope, options, context, parentSpan?.spanContext());
 
-    const sharesTrace = caller?.traceId === span.spanContext().traceId;
+    const sharesTrace = caller?.traceId === context.traceId;
     const call = new CallSpan(
       span,
       (parent ?? (sharesTrace ? caller : undefined))?.tree,
@@ -108,10 +97,10 @@ export class Recorder {
     return follows || session?.quiet ? undefined : this.processParent;
   }
 
-  private tracerFor(scope: string): Tracer {
-    let tracer = this.tracers.get(scope);
-    if (!tracer) this.tracers.set(scope, (tracer = this.provider.getTracer(scope, versionOf(scope))));
-    return tracer;
+  private scopeNamed(name: string): InstrumentationScope {
+    let scope = this.scopes.get(name);
+    if (!scope) this.scopes.set(name, (scope = { name, version: versionOf(name) }));
+    return scope;
   }
 }
 
