@@ -36,6 +36,25 @@ describe('promise 1, in a whole process', { concurrency: 2 }, () => {
     assert.equal(stdout, 'a\nb\n');
   });
 
+  test('RegExp.$1 outlives a traced call', async () => {
+    const { stdout } = await runTraced(
+      `function greet(name) { const text = 'Bearer abc ' + name; return text }
+      function parse(line) { /(\\d+)/.test(line); const words = [greet('a=b')]; return RegExp.$1 }
+      /(x)/.test('x'); greet('you'); console.log(RegExp.$1, parse('n 42'))`,
+      { CALLSIGHT_VARS: '*' },
+    );
+    assert.equal(stdout, 'x 42\n');
+  });
+
+  test('a setter for index 0 on every object is never run', async () => {
+    const { stdout, stderr } = await runTraced(`let runs = 0;
+      Object.defineProperty(Object.prototype, 0, { set() { runs++ }, configurable: true });
+      (function f(a) { return a })(1);
+      delete Object.prototype[0]; console.log(runs)`);
+    assert.equal(stdout, '0\n');
+    assert.match(stderr, /not traced while Array.prototype/);
+  });
+
   test('built-ins that the program replaces do not send the hooks round in circles', async () => {
     const { stdout, stderr } = await runTraced(`
       for (const [prototype, name] of [[Map.prototype, 'get'], [Set.prototype, 'add'], [Array.prototype, 'push']]) {

@@ -117,6 +117,17 @@ test('promise 4: a variable is redacted by its name, and so are its copies', asy
   assert.deepEqual(rows, ['1 password="[redacted]"', '2 password="[redacted]"', '3 line="is [redacted]"']);
 });
 
+test('promise 4: a value is redacted by the key that it was read from, or by its accessor', async () => {
+  const { text } = await trace(
+    `function f({ password: given, user }, note) { const { token: t } = JSON.parse('{"token":"t0k"}'), key = env.apiKey }
+    const env = { get apiKey() { return 'k3y' }, set secret(value) { value += 'er' } };
+    f({ password: 'hunter22', user: 'ann' }, 'is hunter22'); env.secret = 'hid'`,
+    { vars: ['*'] },
+  );
+  assert.match(text, /f\(given=\[redacted\], user='ann', note='is \[redacted\]'\)/);
+  assert.doesNotMatch(text, /hunter22|t0k|k3y|hid/);
+});
+
 test('patterns choose the functions, and a method can go by its own name', async () => {
   const source =
     'class A { f() { let a = 1 } g() { let a = 1 } } function h() { let a = 1 } new A().f(); new A().g(); h()';

@@ -1,9 +1,9 @@
 // One run of a rewritten function. Its code calls the methods that override those of the idle frame.
 import { recordVariables } from '../../calls/entries.js';
-import { endReturned, endThrown, startCall } from '../../calls/lifecycle.js';
+import { endReturned, endThrown } from '../../calls/lifecycle.js';
 import type { CallPlace, RecordedCall } from '../../calls/recorded-call.js';
 import { guarded } from '../../runtime/guard.js';
-import { currentPlace, runAt, setPlace } from '../../runtime/place.js';
+import { currentPlace, setPlace } from '../../runtime/place.js';
 import { isRecording } from '../../runtime/switch.js';
 import { timeOf } from './budget.js';
 import { IdleFrame } from './idle-frame.js';
@@ -102,7 +102,8 @@ export class Activation extends IdleFrame {
   begin(place: CallPlace | undefined): this {
     const { call, site } = this;
     const { followed } = site;
-    if (call && followed) this.variables = guarded('follow variables', () => new Variables(call, followed));
+    if (call && followed)
+      this.variables = guarded('follow variables', () => new Variables(call, site, followed));
     if (activations.running) activations.running.lastChild = this;
     this.run(place);
     return this;
@@ -217,9 +218,7 @@ export class Activation extends IdleFrame {
   }
 
   private start(options: { time: number } | undefined): void {
-    const { site } = this;
-    const { names, values } = site.nameArguments(this.values);
-    this.call = runAt(this.nearestPlace(), () => startCall(site, names, values, options));
+    this.call = this.site.startCall(this.values, this.nearestPlace(), options);
     if (this.waits) activations.waiting.delete(this);
   }
 

@@ -1,10 +1,11 @@
 // Decides what becomes of each call of a rewritten function: recorded, left to its wrapper, counted or ignored.
-import { framesBelow } from '../../runtime/stack.js';
 import { livePlace } from '../../calls/live-place.js';
 import type { CallPlace } from '../../calls/recorded-call.js';
-import { guarded } from '../../runtime/guard.js';
+import { guarded, guardedFirst } from '../../runtime/guard.js';
 import { currentPlace } from '../../runtime/place.js';
+import { framesBelow } from '../../runtime/stack.js';
 import { isRecording, state } from '../../runtime/switch.js';
+import { warnOnce } from '../../runtime/warn.js';
 import { Activation, activations } from './activation.js';
 import { CALLS_PER_FILL, elapsed } from './budget.js';
 import { IdleFrame } from './idle-frame.js';
@@ -16,20 +17,20 @@ import { reportOutside } from './tallies.js';
 /** A recorded call brings up to this many capped callers with it, so that the tree shows how it was reached. */
 const MOST_CAPPED_CALLERS = 10;
 
+const NO_ITEMS: readonly never[] = [];
 const idle = new IdleFrame();
 // Not a Map, whose methods a program can replace with functions that come back here.
 const sites = Object.create(null) as Record<string, RewrittenSite | undefined>;
 
 /** `description` is the JSON of a {@link Description}, and `values` are those of the parameters. */
 export function enter(description: string, values: unknown[]): IdleFrame {
-  if (!state.awake || !isRecording()) return idle;
+  if (!state.awake || isArrayPolluted() || !isRecording()) return idle;
   const site = sites[description] ?? learn(description);
   if (!site) return idle;
   const here = currentPlace() as CallPlace | undefined;
   if (here?.call?.awaitingBody && guarded('read a function', () => site.isBodyOf(here.call!))) {
     const activation = new Activation(site, values, 0, here, undefined);
     activation.adopt(here.call);
-
     return activation.begin(here);
   }
   if (!site.selected) return idle;
@@ -43,15 +44,21 @@ export function enter(description: string, values: unknown[]): IdleFrame {
   if (isWanted && hasStackRoom(running?.depth ?? 0)) {
     if (here?.call?.ended !== false) guarded('count calls', reportOutside);
     activation.recordNow(activation.isNearRecorded(MOST_CAPPED_CALLERS));
-
     return activation.begin(currentPlace() as CallPlace | undefined);
   }
   return activation.begin(here);
 }
 
+/** Every array that callsight filled would run the program's setter, and lose its first item. */
+function isArrayPolluted(): boolean {
+  if (!(0 in NO_ITEMS)) return false;
+  warnOnce('calls are not traced while Array.prototype or Object.prototype has a property "0".');
+  return true;
+}
+
 function learn(description: string): RewrittenSite | undefined {
   if (!hasStackRoom(activations.running?.depth ?? 0)) return undefined;
-  return (sites[description] = guarded('read a function', () => {
+  return (sites[description] = guardedFirst('read a function', () => {
     return new RewrittenSite(JSON.parse(description) as Description, framesBelow(enter, 1)[0]);
   }));
 }

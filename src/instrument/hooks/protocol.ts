@@ -20,6 +20,9 @@ export interface Description {
   line: number;
   kind: FunctionKind;
   parameters: string[];
+  /** For an accessor: its key. */
+  property?: string;
+  aliases?: Alias[];
   /** For a function that reads `arguments`: the position of the first one that no parameter names. */
   extraFrom?: number;
   /** It calls `traceVariables` or the like, so its author wants to see each call. */
@@ -27,6 +30,9 @@ export interface Description {
   /** Present when the function's variables are followed. */
   followed?: Followed;
 }
+
+/** A variable, and the key of the property that it is read from, which can mark it as a secret. */
+export type Alias = [name: string, key: string];
 
 export interface Followed {
   /** By slot. Two variables of one name in different scopes have a slot each. */

@@ -1,8 +1,10 @@
 import { types } from 'node:util';
 import { dataProperty } from '../../calls/data-property.js';
-import type { Frame } from '../../runtime/stack.js';
-import type { Named, RecordedCall } from '../../calls/recorded-call.js';
+import { hiddenIfSecret } from '../../calls/hidden.js';
+import { type CallOptions, type CallPlace, type Named, RecordedCall } from '../../calls/recorded-call.js';
 import { Site } from '../../calls/site.js';
+import { currentEncoder } from '../../runtime/encoder.js';
+import type { Frame } from '../../runtime/stack.js';
 import { Budget } from './budget.js';
 import { type Description, type Followed, type FunctionKind, REWRITTEN_MARK } from './protocol.js';
 import type { Tally } from './tallies.js';
@@ -31,11 +33,31 @@ export class RewrittenSite extends Site {
     this.kind = description.kind;
     this.isGenerator = this.kind === 'generator' || this.kind === 'asyncGenerator';
     this.followed = description.followed;
+    this.property = description.property;
     this.budget = description.uncapped ? undefined : new Budget();
   }
 
-  /** `values` holds the parameters, and after them the `arguments` object if the function reads it. */
-  nameArguments(values: unknown[]): Named {
+  /** `values` holds the parameters, and after them the `arguments` object if the function reads it. It may throw. */
+  startCall(values: unknown[], place: CallPlace | undefined, options?: CallOptions): RecordedCall {
+    const call = new RecordedCall(this, place, options);
+    const { aliases, parameters } = this.description;
+    const hide = (value: unknown, index: number) =>
+      hiddenIfSecret(this.secretKeyOf(parameters[index]), value, call.secrets);
+    const named = this.nameArguments(aliases ? values.map(hide) : values);
+    call.setArguments(named.names, named.values);
+    call.span.announce();
+    return call;
+  }
+
+  /** The secret key that a variable of this function is read from, if there is one. */
+  secretKeyOf(variable: string | undefined): string | undefined {
+    const { aliases, parameters, property } = this.description;
+    const isSecret = (key: string): boolean => currentEncoder().isSecretName(key);
+    if (property !== undefined && variable === parameters[0] && isSecret(property)) return property;
+    return aliases?.find(([name, key]) => name === variable && isSecret(key))?.[1];
+  }
+
+  private nameArguments(values: unknown[]): Named {
     const { parameters, extraFrom } = this.description;
     const all = values[parameters.length];
     if (extraFrom === undefined || !types.isArgumentsObject(all)) return { names: parameters, values };

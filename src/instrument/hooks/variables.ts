@@ -7,6 +7,7 @@ import { now } from '../../runtime/clock.js';
 import { guarded } from '../../runtime/guard.js';
 import { isRecording } from '../../runtime/switch.js';
 import type { Followed, Step } from './protocol.js';
+import type { RewrittenSite } from './rewritten-site.js';
 import { type Change, type Entry, Loops } from './rounds.js';
 
 /** Once a call has taken this much in snapshots, its loops look into an object only when it is assigned. */
@@ -29,6 +30,8 @@ export class Variables {
 
   constructor(
     private readonly call: RecordedCall,
+    /** Under a `traced` wrapper, the call has another one. */
+    private readonly ownSite: RewrittenSite,
     private readonly followed: Followed,
   ) {
     call.onEnd(() => this.loops.leaveTo(0));
@@ -69,7 +72,7 @@ export class Variables {
       if (isSame && !isDeclared && !(isObject(value) && (isThorough || index < assigned))) continue;
       const name = this.followed.names[slot]!;
       if (site.skip.includes(name)) continue;
-      const encoded = currentEncoder().value(value, secrets, name);
+      const encoded = currentEncoder().value(value, secrets, this.ownSite.secretKeyOf(name) ?? name);
       this.seen.set(slot, { value, encoded });
       if (isSame && typeof encoded === 'string')
         this.characters += Math.max(encoded.length, LEAST_CHARACTERS);

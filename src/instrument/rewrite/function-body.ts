@@ -1,11 +1,21 @@
 // Rewrites one function in place. Its parameters, and so its `length` and `arguments`, stay as they are.
+import type { Node } from 'oxc-parser';
 import { type Description, type FunctionKind, HOOKS_GLOBAL, type REWRITTEN_MARK } from '../hooks/protocol.js';
+import { aliasesIn, writtenKey } from './aliases.js';
 import { canCancelReturn, markControlFlow, markResult } from './control-flow.js';
 import type { Found } from './find-functions.js';
 import { keepHoisting } from './hoisting.js';
 import { LAYER, type Range } from './insertions.js';
 import { followVariables } from './steps.js';
-import { type AnyFunction, isNamed, ownPaths, parameterNames, parametersOf, type Path } from './syntax.js';
+import {
+  type AnyFunction,
+  isNamed,
+  ownNodes,
+  ownPaths,
+  parameterNames,
+  parametersOf,
+  type Path,
+} from './syntax.js';
 import type { FrameMethod, Target, Unit } from './target.js';
 
 export type Identity = Pick<Description, typeof REWRITTEN_MARK | 'name' | 'file' | 'line'>;
@@ -46,17 +56,8 @@ export function rewriteFunction(
   const variables = follow ? followVariables(target) : undefined;
   const fallsOff = canCancelReturn(target) ? `;${frame}.${target.use('result')}()` : '';
 
-  const extraFrom = firstExtraArgument(target);
-  const uncapped = own.some(({ node }) => node.type === 'Identifier' && MARKER.test(node.name)) || undefined;
-  const description = {
-    ...identity,
-    kind: target.kind,
-    parameters,
-    extraFrom,
-    uncapped,
-    followed: variables?.followed,
-  };
-  const values = extraFrom === undefined ? parameters : [...parameters, 'arguments'];
+  const description = { ...identity, ...describe(target, follow), followed: variables?.followed };
+  const values = description.extraFrom === undefined ? parameters : [...parameters, 'arguments'];
 
   // The empty `catch` blocks are for a full stack, where even calling a hook throws.
   const before =
@@ -71,6 +72,25 @@ export function rewriteFunction(
   if (isBlock) unit.insertions.wrap(afterDirectives(body), LAYER.body, `;${before}`, after);
   else unit.insertions.wrap(body, LAYER.body, `{${before}return`, `${after}}`);
   return true;
+}
+
+function describe(target: Target, follow: boolean): Omit<Description, keyof Identity> {
+  const { kind, parameters, path } = target;
+  const nodes = target.own.map(({ node }) => node);
+  const aliases = aliasesIn([...path.node.params.flatMap(ownNodes), ...(follow ? nodes : [])]);
+  return {
+    kind,
+    parameters,
+    property: accessorKey(path.parent!.node),
+    aliases: aliases.length > 0 ? aliases : undefined,
+    extraFrom: firstExtraArgument(target),
+    uncapped: nodes.some((node) => node.type === 'Identifier' && MARKER.test(node.name)) || undefined,
+  };
+}
+
+function accessorKey(holder: Node): string | undefined {
+  if (holder.type !== 'MethodDefinition' && holder.type !== 'Property') return undefined;
+  return holder.kind === 'get' || holder.kind === 'set' ? writtenKey(holder.key, holder.computed) : undefined;
 }
 
 function kindOf({ node, parent }: Path<AnyFunction>): FunctionKind {
