@@ -1,7 +1,6 @@
 // All that an untraced request runs. The rest of `web/` is loaded by the first request that needs it.
-import { AsyncLocalStorage } from 'node:async_hooks';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { currentSettings, recordingPart, state } from '../runtime/switch.js';
+import { currentSettings, isRecording, recordingPart, state } from '../runtime/switch.js';
 import { Access } from './access.js';
 import { checkOptions, type MiddlewareOptions } from './options.js';
 import { BASE_PATH } from './protocol.js';
@@ -16,7 +15,7 @@ export type Middleware = (request: IncomingMessage, response: ServerResponse, ne
 export function middleware(options: MiddlewareOptions = {}): Middleware {
   const checked = checkOptions(options);
   const access = checked.token === undefined ? undefined : new Access(checked.token);
-  const outsideRequests = AsyncLocalStorage.snapshot();
+  const outsideRequests = process.getBuiltinModule('node:async_hooks').AsyncLocalStorage.snapshot();
   const tracing = recordingPart(
     () => new (require('./tracing.js') as typeof Tracing).RequestTracing(checked),
   );
@@ -33,7 +32,8 @@ export function middleware(options: MiddlewareOptions = {}): Middleware {
     const mayBeOurs = access && request.url?.startsWith(holder ? BASE_PATH : `${BASE_PATH}/login`);
     if (mayBeOurs && router()?.(request, response, holder)) return undefined;
     const visit = visitOf(request, response);
-    if (holder || (state.awake && currentSettings().enabled)) tracing()?.begin(request, response, holder);
+    if (holder || (state.awake && isRecording() && currentSettings().enabled))
+      tracing()?.begin(request, response, holder);
     return visit.run(next);
   };
 }

@@ -36,7 +36,7 @@ export function routeOf(request: Routed): string | undefined {
   const segments = (path: string): string[] => path.split('/').filter(Boolean);
   const asked = segments(targetOf(request).path);
   const mounted = asked.slice(0, Math.max(0, asked.length - segments(route).length));
-  const hasFixedLength = typeof request.baseUrl === 'string' && !/[*?{(]/.test(route);
+  const hasFixedLength = 'baseUrl' in request && !/[*?{(]/.test(route);
   const mount = hasFixedLength ? mounted.map((part) => `/${part}`).join('') : textOr(request.baseUrl, '');
   return mount && route === '/' ? mount : mount + route;
 }

@@ -38,6 +38,8 @@ export class TracedRequest {
   ) {
     const { method = 'GET', headers } = request;
     const { path, query } = targetOf(request);
+    // The first request's time must not include loading the SDK.
+    collector();
     const time = now();
     this.path = path;
     this.isNavigation = isNavigation(request);

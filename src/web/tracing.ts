@@ -46,8 +46,8 @@ export class RequestTracing {
     const [base, { id }] = [basePathOf(request), traced.summary];
     const trace = () => traced.traceAtAnswer(request, response.statusCode);
     const edits = (inject || client) && request.method !== 'HEAD';
-    if (edits && request.method === 'GET' && acceptsHtml(request)) {
-      // The browser's copy has no trace in it.
+    if (request.method === 'GET' && acceptsHtml(request)) {
+      // The browser's copy has neither the trace nor the link to it.
       for (const name of ['if-none-match', 'if-modified-since']) removeRequestHeader(request, name);
     }
     const createEdit = () => new PageEdit(response, { inject, client, base, id, trace });

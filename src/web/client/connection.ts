@@ -31,7 +31,7 @@ class Connection {
     if (request) this.address = { request };
     if (this.base) return;
     this.base = base;
-    addEventListener('pagehide', () => void this.post());
+    addEventListener('pagehide', () => void this.post(true));
     document.addEventListener('visibilitychange', () => this.pollIn(0));
     new PerformanceObserver((list) => {
       const isAppCall = ({ name, initiatorType }: PerformanceResourceTiming) =>
@@ -60,9 +60,9 @@ class Connection {
   }
 
   /** Gives the milliseconds to wait before the next batch. */
-  private async post(): Promise<number> {
+  private async post(isLast = false): Promise<number> {
     if (this.outbox.isEmpty || this.isRefused) return 0;
-    const batch = this.outbox.take();
+    const batch = this.outbox.take(isLast);
     const body = JSON.stringify({ ...this.address, ...batch });
     if (await this.ask('report', { method: 'POST', body, keepalive: true })) return PACE;
     this.outbox.putBack(batch);

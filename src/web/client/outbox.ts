@@ -20,12 +20,14 @@ export class Outbox {
     else this.dropped++;
   }
 
-  take(): Batch {
+  /** When `isLast`, the reports that do not fit have no later chance. */
+  take(isLast: boolean): Batch {
     let bytes = 0;
     const end = this.waiting.findIndex(
       (report, index) => index >= INTAKE.reports || (bytes += bytesOf(report)) > BATCH_BYTES,
     );
     const reports = this.waiting.splice(0, end < 0 ? Infinity : end);
+    if (isLast) this.dropped += this.waiting.splice(0).length;
     // The count follows the reports that came before the loss.
     const dropped = this.waiting.length === 0 ? this.dropped : 0;
     this.dropped -= dropped;

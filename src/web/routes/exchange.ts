@@ -23,6 +23,8 @@ export class Refusal extends Error {
 }
 
 const BODY_SECONDS = 10;
+/** Milliseconds for which a refused body is discarded, before its connection is closed. */
+const LINGER = 1000;
 /** An earlier middleware's policy would block the panel, and its CORS headers would open it to other sites. */
 const NOT_FOR_US = /^(access-control-|content-|etag$)/;
 
@@ -32,9 +34,9 @@ export function send(request: IncomingMessage, response: ServerResponse, answer:
   if (response.headersSent) return;
   const { status = 200, type = 'text/plain', body = '', policy = "default-src 'none'" } = answer;
   for (const name of response.getHeaderNames()) if (NOT_FOR_US.test(name)) response.removeHeader(name);
+  const isStillSending = request.method === 'POST' && !request.complete && status >= 400;
   // Else Node would read a refused body to its end, to keep the connection.
-  if (request.method === 'POST' && !request.complete && request.httpVersionMajor === 1)
-    response.setHeader('Connection', 'close');
+  if (isStillSending && request.httpVersionMajor === 1) response.setHeader('Connection', 'close');
   response.writeHead(status, {
     'Content-Type': `${type}; charset=utf-8`,
     'Content-Length': Buffer.byteLength(body),
@@ -46,7 +48,11 @@ export function send(request: IncomingMessage, response: ServerResponse, answer:
     'X-Content-Type-Options': 'nosniff',
     ...answer.headers,
   });
-  response.end(body);
+  if (!isStillSending) return void response.end(body);
+  // A connection that is closed at once is reset, and the sender never sees the answer.
+  response.write(body);
+  const timer = setTimeout(() => response.end(), LINGER).unref();
+  request.resume().once('end', () => (clearTimeout(timer), response.end()));
 }
 
 /** Browsers say where a POST comes from. `mayBeUnsaid` lets in a program that says nothing. */
