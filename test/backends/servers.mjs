@@ -82,12 +82,13 @@ export async function startJaeger(store) {
 }
 
 /** `next` is the server that gets the traces. `overlays` are merged over otel-collector.yaml. */
-export async function startCollector(next, overlays = []) {
+export async function startCollector(next, { overlays = [], env } = {}) {
   const [http, grpc] = [await pickPort(), await pickPort()];
   const server = await startServer('collector', ['otel-collector.yaml', ...overlays], {
     COLLECTOR_OTLP_HTTP_PORT: http,
     COLLECTOR_OTLP_GRPC_PORT: grpc,
     COLLECTOR_TRACES_URL: next.url,
+    ...env,
   });
   /** The whole lines so far, of a file that the Collector is writing. */
   const lines = (path) => {

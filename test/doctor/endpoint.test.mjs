@@ -22,6 +22,13 @@ for (const protocol of ['http/json', 'http/protobuf', 'grpc']) {
   });
 }
 
+test('a sampler is pointed out', async (t) => {
+  const { env } = await backend(t);
+  const result = await doctor({ ...env, CALLSIGHT: '1', OTEL_TRACES_SAMPLER: 'always_off' });
+  assertProblems(result, []);
+  assert.match(result.report, /Only the traces that OTEL_TRACES_SAMPLER picks/);
+});
+
 test('a 404 is normal for logs, unless they have an endpoint of their own', async (t) => {
   const server = await backend(t, { answer: ({ path }) => (path === '/v1/traces' ? {} : { status: 404 }) });
   const result = await doctor({ ...server.env, CALLSIGHT: '1' });

@@ -34,6 +34,9 @@ export async function checkEndpoints({ around, values }: Setup): Promise<Finding
     const advice = 'Set CALLSIGHT=1, and leave CALLSIGHT_OUTPUT unset or name otlp in it.';
     findings.push(note('An endpoint is set, but the otlp output is off.', advice));
   }
+  if (!/^((parentbased_)?always_on)?$/i.test(variable('OTEL_TRACES_SAMPLER'))) {
+    findings.push(note('Only the traces that OTEL_TRACES_SAMPLER picks are sent.', 'Unset it to send all.'));
+  }
   // A request would only fail for the same reasons.
   if (badOptions.length > 0)
     return [...findings, note('The endpoint is tried once those values are mended.')];

@@ -19,6 +19,7 @@ for (let stage = 0; stage < 3; stage++) {
   for (let n = 0; n < ${STAGE}; n++) step(stage * ${STAGE} + n);
 }`;
 
+const unhindered = () => project({ 'main.mjs': STAGED, 'stage-0': '', 'stage-1': '', 'stage-2': '' });
 const numbersOf = (spans) => spans.map(({ attributes }) => attributes['callsight.arg.n']);
 const upTo = (count) => Array.from({ length: count }, (_item, index) => index);
 
@@ -78,7 +79,7 @@ describe('app → Collector → Jaeger', () => {
 
   test('promise 3: the queue survives a Collector that is killed while Jaeger is down', async () => {
     await jaeger.stop();
-    const app = project({ 'main.mjs': STAGED, 'stage-0': '', 'stage-1': '', 'stage-2': '' });
+    const app = unhindered();
     await quietly(app.node(['main.mjs'], { env: sendingTo(collector, 'killed') }));
     await collector.stop('SIGKILL');
     await jaeger.start();
@@ -89,8 +90,21 @@ describe('app → Collector → Jaeger', () => {
     assert.match(collector.lines(collector.logFile), /B-2 has no price/, 'A restart keeps the logs.');
   });
 
+  test('promise 3: what a full queue refuses is counted exactly', async (t) => {
+    await jaeger.stop();
+    const small = await startCollector(jaeger, { env: { COLLECTOR_QUEUE_BYTES: 200_000 } });
+    t.after(() => small.stop());
+    const env = { ...sendingTo(small, 'full'), CALLSIGHT_EXPORT_WAIT: '5s' };
+    const { status, stderr } = await unhindered().node(['main.mjs'], { env });
+    await jaeger.start();
+    assert.equal(status, 0);
+    assert.match(stderr, /overloaded or down[^]* \d+ spans? not delivered/);
+    const accepted = 3 * STAGE - Number(/(\d+) spans? not delivered/.exec(stderr)[1]);
+    assert.equal((await atLeast(accepted, () => jaeger.spans('full'))).length, accepted);
+  });
+
   test("view reads the file exporter's spans and logs as it reads the program's own file", async (t) => {
-    const writer = await startCollector(jaeger, ['test/backends/traces-to-file.yaml']);
+    const writer = await startCollector(jaeger, { overlays: ['test/backends/traces-to-file.yaml'] });
     t.after(() => writer.stop());
     const own = project().path('trace.jsonl');
     let expected = '';
