@@ -4,7 +4,7 @@ import { outputKind } from '../settings/output-path.js';
 /** A function, which gets the line that `diagnostic` returns; the path of a text file; or `console`. */
 export type DiagnosticOutput = string | ((line: string, note: Note) => unknown);
 
-const NOTICE_TYPES = ['info', 'success', 'warning', 'error'] as const;
+const NOTICE_TYPES = ['confirmation', 'information', 'warning', 'error'] as const;
 type NoticeType = (typeof NOTICE_TYPES)[number];
 
 export interface DiagnosticOptions {
@@ -30,7 +30,7 @@ function isOutput(output: unknown): boolean {
 
 function isNotify(notify: unknown): boolean {
   if (typeof notify === 'boolean') return true;
-  const { type = 'info', sticky = false } = isObject(notify) ? notify : { type: notify };
+  const { type = 'information', sticky = false } = isObject(notify) ? notify : { type: notify };
   return NOTICE_TYPES.includes(type as NoticeType) && typeof sticky === 'boolean';
 }
 
@@ -61,6 +61,7 @@ export function toNotice(
   notify: DiagnosticOptions['notify'],
 ): { type: NoticeType; sticky: boolean } | undefined {
   if (!notify) return undefined;
-  if (typeof notify === 'object') return { type: notify.type ?? 'info', sticky: notify.sticky ?? false };
-  return { type: notify === true ? 'info' : notify, sticky: false };
+  if (typeof notify === 'object')
+    return { type: notify.type ?? 'information', sticky: notify.sticky ?? false };
+  return { type: notify === true ? 'information' : notify, sticky: false };
 }

@@ -82,7 +82,7 @@ test('notify is recorded in one form', async () => {
   assert.deepEqual(
     calls[0].notes.map((note) => note.details?.notify),
     [
-      { type: 'info', sticky: false },
+      { type: 'information', sticky: false },
       { type: 'warning', sticky: false },
       { type: 'error', sticky: true },
       undefined,
