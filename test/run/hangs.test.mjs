@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { createServer } from 'node:http';
 import { test } from 'node:test';
 import { app, attribute, callsIn } from './support.mjs';
 
@@ -47,6 +48,28 @@ test('promise 3: with a file as the output, both stderr and the file get the ope
     true,
   );
 });
+
+test('promise 3: a backend and a page get the calls of an endless loop', async () => {
+  let received = '';
+  const server = createServer((request, response) => {
+    request.on('data', (chunk) => (received += chunk)).on('end', () => response.end('{}'));
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  const args = ['--otlp', `127.0.0.1:${server.address().port}`, '--output', 'trace.html', 'main.js'];
+  const run = await stuck({ 'main.js': `${spin}main('a');` }, args);
+  run.toGroup('SIGINT');
+  assertShown(await run.done.finally(() => server.close()), 'SIGINT');
+  assert.match(received, /"name":"spin"[^]*callsight\.unfinished/);
+  assert.match(run.program.read('trace.html'), /callsight\.arg\.limit/);
+});
+
+for (const only of ['errors', 'slow:1h']) {
+  test(`promise 3: --only ${only} does not hide a hang`, async () => {
+    const run = await stuck({ 'main.js': `${spin}main('a');` }, ['--only', only, 'main.js']);
+    run.toGroup('SIGINT');
+    assertShown(await run.done, 'SIGINT');
+  });
+}
 
 test('promise 3: a loop that is busy with traced calls is shown too', async () => {
   const source = `const step = (n) => n + 1; function spin(limit) { ${ready}; for (let n = 0; ; ) n = step(n); } spin(3);`;

@@ -96,12 +96,15 @@ export function openRunFolder(): RunFolder | undefined {
       clearInterval(timer);
       const isKept = keep && leaveMark(path, 'event', 'over');
       relay();
-      if (isKept) return;
-      try {
-        rmSync(path, { recursive: true, force: true, maxRetries: 3 });
-      } catch {
-        // A process that outlives the run is still writing there.
-      }
+      if (!isKept) removeRunFolder(path);
     },
   };
+}
+
+export function removeRunFolder(path: string): void {
+  try {
+    rmSync(path, { recursive: true, force: true, maxRetries: 3 });
+  } catch {
+    // A process that outlives the run is still writing there.
+  }
 }

@@ -16,8 +16,9 @@ export function reportOpenCalls({ cause, final }: Request): void {
   const { collector } = parts;
   if (!collector) return;
   try {
-    // The console output shows unfinished calls by itself.
-    if (final && currentSettings().output.includes('console')) return;
+    const { output, only } = currentSettings();
+    // The console output shows unfinished calls by itself, unless it is waiting for slow ones alone.
+    if (final && output.includes('console') && (only.length === 0 || only.includes('errors'))) return;
     const calls = onlyOpen(assemble(collector.read(undefined)).calls);
     if (calls.length === 0) return;
     const place = isMainThread ? `process ${process.pid}` : `worker ${threadId} of process ${process.pid}`;

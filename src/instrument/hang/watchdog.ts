@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { lazy } from '../../runtime/shared.js';
 import { warnOnce } from '../../runtime/warn.js';
-import { hasMark, leaveMark, removeMark } from '../family/run-folder.js';
+import { hasMark, leaveMark, removeMark, removeRunFolder } from '../family/run-folder.js';
 import type * as Interrupt from './interrupt.js';
 import { CELL, GRACE, PROGRESS, WATCHED } from './protocol.js';
 import type { Ending, Request, ToWatchdog, WatchdogData, Watched } from './protocol.js';
@@ -113,7 +113,13 @@ async function enforceTimeout(): Promise<void> {
 /** SIGKILL cannot be passed on, so the program follows `callsight run` by itself. */
 function followSupervisor(): void {
   if (process.ppid !== run.supervisor) return;
-  setInterval(() => process.ppid === run.supervisor || void end('SIGKILL'), 5 * TICK);
+  const check = (): void => {
+    if (process.ppid === run.supervisor) return;
+    // With the folder gone, the other processes write to their own stderr and not to a reader that has died.
+    if (run.folder) removeRunFolder(run.folder);
+    void end('SIGKILL');
+  };
+  setInterval(check, 5 * TICK);
 }
 
 function catchSignals(): void {
