@@ -10,6 +10,7 @@ import { readSurroundings } from '../settings/resolve.js';
 import { createAdditions } from './family/child-environment.js';
 import { followChildren } from './family/children.js';
 import { createFacts, note } from './family/facts.js';
+import { LARGER_STACK } from './family/run-context.js';
 import { RunMember } from './family/run-member.js';
 import { answerWatchdog, watchForHangs } from './hang/watch.js';
 import { installHooks } from './hooks/install.js';
@@ -33,6 +34,8 @@ function trace(): void {
   const member = new RunMember();
   const { run, facts } = member;
   markPreloaded();
+  // Programs hand `execArgv` on to workers, which refuse this flag.
+  if (process.execArgv[0] === LARGER_STACK) process.execArgv.shift();
   const settings = describeSettings();
   const additions = createAdditions(settings, () => member.share());
   if (isMainThread && isPackageManager(mainScript())) return followChildren(additions, () => {});

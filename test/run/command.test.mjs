@@ -43,6 +43,17 @@ for (const signal of ['SIGKILL', 'SIGTERM', 'SIGUSR2']) {
   });
 }
 
+test('promise 1: recursion that fits the stack untraced fits it traced', async () => {
+  const program = app({
+    'main.js': `const { Worker } = require('worker_threads');
+      function depth(n) { return n === 0 ? 0 : 1 + depth(n - 1); }
+      console.log(depth(9000));
+      for (const options of [{ env: {} }, { execArgv: process.execArgv }]) new Worker('', { eval: true, ...options });`,
+  });
+  const { status, stdout, stderr } = await program.run(['--output', 'memory', 'main.js']);
+  assert.deepEqual([status, stdout, stderr], [0, '9000\n', '']);
+});
+
 test('options take lists, repeats, values that start with a dash, and an optional URL', () => {
   const given = [
     '--match',

@@ -1,7 +1,13 @@
 import { existsSync } from 'node:fs';
 import { anchoredOutputs } from '../../instrument/family/child-environment.js';
 import { explainSilence } from '../../instrument/family/facts.js';
-import { PRELOAD, RUN_VARIABLE, stderrIdentity, withPreload } from '../../instrument/family/run-context.js';
+import {
+  LARGER_STACK,
+  PRELOAD,
+  RUN_VARIABLE,
+  stderrIdentity,
+  withPreload,
+} from '../../instrument/family/run-context.js';
 import type { RunContext } from '../../instrument/family/run-context.js';
 import { hasMark, openRunFolder, readMarks } from '../../instrument/family/run-folder.js';
 import { isTypeScript } from '../../instrument/load/format.js';
@@ -67,7 +73,10 @@ async function runTraced(program: Program, options: RunOptions): Promise<Outcome
   env.NODE_OPTIONS = withPreload(env.NODE_OPTIONS);
   shareRun(env);
   try {
-    const outcome = await supervise(program, { env, timeout, folder: run.folder });
+    // On Windows, the thread's real stack may be too small for it.
+    const flags = program.script && process.platform !== 'win32' ? [LARGER_STACK] : [];
+    const args = [...flags, ...program.args];
+    const outcome = await supervise({ ...program, args }, { env, timeout, folder: run.folder });
     if (!folder) return outcome;
     folder.relay();
     const facts = readMarks(folder.path, 'fact');

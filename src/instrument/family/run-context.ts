@@ -42,3 +42,9 @@ export function withPreload(nodeOptions = ''): string {
   const option = `--require "${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
   return nodeOptions.includes(option) ? nodeOptions : `${option} ${nodeOptions}`.trimEnd();
 }
+
+/**
+ * A rewritten function has a larger frame, so a script gets twice the usual stack. NODE_OPTIONS does not take
+ * this flag. The odd size tells it from one that the user gave.
+ */
+export const LARGER_STACK = '--stack-size=1999';
