@@ -22,11 +22,12 @@ for (const protocol of ['http/json', 'http/protobuf', 'grpc']) {
   });
 }
 
-test('a sampler is pointed out', async (t) => {
+test('a sampler is pointed out, and an unknown one is a problem', async (t) => {
   const { env } = await backend(t);
   const result = await doctor({ ...env, CALLSIGHT: '1', OTEL_TRACES_SAMPLER: 'always_off' });
   assertProblems(result, []);
   assert.match(result.report, /Only the traces that OTEL_TRACES_SAMPLER picks/);
+  assertProblems(await doctor({ ...env, OTEL_TRACES_SAMPLER: 'sometimes' }), [/not a known sampler/]);
 });
 
 test('a 404 is normal for logs, unless they have an endpoint of their own', async (t) => {

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolveEndpoint, SIGNALS, type Endpoint } from '../../sdk/otlp/endpoint.js';
 import { Exporter } from '../../sdk/otlp/exporter.js';
 import { describeProblem } from '../../sdk/otlp/problem.js';
+import type * as Sampler from '../../sdk/sampler.js';
 import { note, ok, problem, variable, type Finding, type Setup } from './finding.js';
 
 /** The stock exporters ignore a bad value of these without a word. */
@@ -34,9 +35,7 @@ export async function checkEndpoints({ around, values }: Setup): Promise<Finding
     const advice = 'Set CALLSIGHT=1, and leave CALLSIGHT_OUTPUT unset or name otlp in it.';
     findings.push(note('An endpoint is set, but the otlp output is off.', advice));
   }
-  if (!/^((parentbased_)?always_on)?$/i.test(variable('OTEL_TRACES_SAMPLER'))) {
-    findings.push(note('Only the traces that OTEL_TRACES_SAMPLER picks are sent.', 'Unset it to send all.'));
-  }
+  findings.push(...checkSampler());
   // A request would only fail for the same reasons.
   if (badOptions.length > 0)
     return [...findings, note('The endpoint is tried once those values are mended.')];
@@ -55,6 +54,15 @@ function checkOptions(): Finding[] {
         ([, , expected]) => problem(`${name} has a value that cannot be used.`, `It takes ${expected}.`),
       ),
     );
+}
+
+function checkSampler(): Finding[] {
+  if (/^((parentbased_)?always_on)?$/i.test(variable('OTEL_TRACES_SAMPLER'))) return [];
+  const findings: Finding[] = [];
+  // Loaded here, so that doctor still starts where the SDK cannot.
+  (require('../../sdk/sampler.js') as typeof Sampler).createSampler((text) => findings.push(problem(text)));
+  if (findings.length > 0) return findings;
+  return [note('Only the traces that OTEL_TRACES_SAMPLER picks are sent.', 'Unset it to send all.')];
 }
 
 async function probeAll(endpoints: Endpoint[]): Promise<Finding[]> {
