@@ -23,7 +23,8 @@ test('markdown-it on the CommonMark specification', async () => {
 });
 
 test('npm start finds the bug, and shows the shop', async () => {
-  const { status, stdout, stderr } = await start(process.execPath, ['examples/start.mjs'], { cwd: root }).done;
+  const { status, stdout, stderr } = await start(process.execPath, ['examples/start.mjs'], { cwd: root })
+    .done;
   assert.equal(status, 0, stderr);
   assert.match(stdout, /First free hour: 11:00.*Order 7: declined/s);
   assert.match(stderr, /busyUntil = 13 +:16.*busyUntil = 11 +:16.*checkout\(cart=/s);
