@@ -1,11 +1,12 @@
-// The requests that the panel lists. Other people's traffic never pushes out a request that had the token.
+// The requests that the panel lists, in three groups. Visitors never push out a request that had the token, and
+// a page's own scripts and fetches never push out the page, which may still report.
 import type { Attributes, Records } from '../model/records.js';
 import { STATUS_ERROR } from '../model/wire.js';
 import type { TracedRequest } from './traced-request.js';
 
-/** For each of the two kinds. */
+/** For each group. */
 const MOST_REQUESTS = 250;
-const MOST_CHARACTERS = 32_000_000;
+const MOST_CHARACTERS = 20_000_000;
 /** What a span or an event takes besides its values, in characters. */
 const OVERHEAD = 500;
 
@@ -38,11 +39,13 @@ class Shelf {
 }
 
 export class RecentRequests {
+  private readonly pages = new Shelf();
   private readonly own = new Shelf();
   private readonly others = new Shelf();
+  private readonly shelves = [this.pages, this.own, this.others];
 
   get dropped(): number {
-    return this.own.dropped + this.others.dropped;
+    return this.shelves.reduce((sum, { dropped }) => sum + dropped, 0);
   }
 
   add(request: TracedRequest): void {
@@ -62,18 +65,20 @@ export class RecentRequests {
   }
 
   find(id: string): TracedRequest | undefined {
-    return (this.own.entries.get(id) ?? this.others.entries.get(id))?.request;
+    return this.shelves.find(({ entries }) => entries.has(id))?.entries.get(id)?.request;
   }
 
   /** Oldest first. */
   all(): TracedRequest[] {
-    return [...this.own.entries.values(), ...this.others.entries.values()]
+    return this.shelves
+      .flatMap(({ entries }) => [...entries.values()])
       .map(({ request }) => request)
       .sort((a, b) => a.summary.time - b.summary.time);
   }
 
   private shelfOf(request: TracedRequest): Shelf {
-    return request.holder ? this.own : this.others;
+    if (!request.holder) return this.others;
+    return request.isNavigation ? this.pages : this.own;
   }
 }
 

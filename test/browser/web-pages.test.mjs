@@ -82,6 +82,32 @@ test('under a policy that allows only the page’s own origin, behind a mount pa
   assert.deepEqual(problems, []);
 });
 
+test('on plain HTTP, where a browser says less about a request', async (t) => {
+  const app = express().use(middleware({ token: TOKEN, client: true }), (_request, response) => {
+    diagnostic('Welcome', { notify: { sticky: true } });
+    response
+      .set('referrer-policy', 'no-referrer')
+      .send(`${HEAD}<script>callsight.diagnostic('loaded')</script>`);
+  });
+  // The server is also the browser's proxy, so that it has a name that does not count as secure.
+  const origin = 'http://staging.test';
+  const site = await serve(t, (request, response) => {
+    request.url = request.url.replace(origin, '');
+    app(request, response);
+  });
+  const { page, problems } = await openPage(browser, `${origin}/__callsight/login`, {
+    proxy: { server: site.origin },
+  });
+  await page.getByLabel('Token').fill(TOKEN);
+  await page.keyboard.press('Enter');
+  await page.getByText('No requests to show').waitFor();
+  const headers = await (await page.goto(origin)).allHeaders();
+  await page.getByText('Welcome').waitFor();
+  await eventually(async () => /◆ loaded/.test(await site.traceOf({ headers })));
+  assert.deepEqual([await page.evaluate(() => isSecureContext), problems], [false, []]);
+  await page.close();
+});
+
 const USE = `const cycle = { password: 'hunter22', get lazy() { throw 1; } }; cycle.self = cycle;
   diagnostic(cycle, 'app'); notify('Ready', { sticky: true }); Promise.reject(new RangeError('late'));`;
 const IMPORT = "import { diagnostic, notify } from 'callsight/browser';";

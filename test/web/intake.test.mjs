@@ -57,6 +57,14 @@ test('reports join the trace of a request that has ended, redacted and inert', a
   assert.equal((await site.json('state')).requests[0].hasErrors, true);
 });
 
+test('a page can still report after it has loaded hundreds of files', async (t) => {
+  const { site, page, report } = await start(t);
+  const get = (more) => `GET /part.js HTTP/1.1\r\nHost: a\r\nx-callsight: ${TOKEN}\r\n${more}\r\n`;
+  await site.raw(get('').repeat(255) + get('Connection: close\r\n'));
+  await report([{ kind: 'diagnostic', message: 'still here' }]);
+  assert.match(await site.traceOf(page), /still here/);
+});
+
 test('a bad batch is refused with its cause, and records nothing', async (t) => {
   const { site, page, report } = await start(t);
   const good = { kind: 'diagnostic', message: 'hello' };
