@@ -33,7 +33,7 @@ export interface Batch extends PageAddress {
 
 export interface Notice {
   message: string;
-  type: 'info' | 'success' | 'warning' | 'error';
+  type: 'information' | 'confirmation' | 'warning' | 'error';
   sticky: boolean;
 }
 

@@ -65,7 +65,7 @@ test('under a policy that allows only the page’s own origin, behind a mount pa
     next();
   });
   app.use('/shop', middleware({ token: TOKEN, inject: 'console', client: true }), (_request, response) => {
-    diagnostic('Saved', { notify: { type: 'success', sticky: true } });
+    diagnostic('Saved', { notify: { type: 'confirmation', sticky: true } });
     response.send(HEAD + work('<p>Hello</p>'));
   });
   const site = await serve(t, app);

@@ -107,8 +107,8 @@ test('a page gets each notice once: its own, its redirect’s and its fetches’
   await site.ask('/a-colleague', { headers: { cookie: headers['set-cookie'][0] } });
   const take = async () => (await site.json(`notices?request=${idOf(page)}`)).notices;
   assert.deepEqual(await take(), [
-    { message: 'from /redirect', type: 'info', sticky: false },
-    { message: 'from /second', type: 'info', sticky: false },
+    { message: 'from /redirect', type: 'information', sticky: false },
+    { message: 'from /second', type: 'information', sticky: false },
     { message: 'from /api', type: 'error', sticky: true },
   ]);
   assert.deepEqual(await take(), []);

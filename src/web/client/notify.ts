@@ -1,16 +1,11 @@
 // Pop-ups. They live in a shadow tree with a constructed sheet, which neither the page's styles nor its policy reach.
+import type { Notice } from '../protocol.js';
 
-const KINDS = {
-  info: { name: 'Information', mark: 'i' },
-  success: { name: 'Confirmation', mark: '✓' },
-  warning: { name: 'Warning', mark: '!' },
-  error: { name: 'Error', mark: '✕' },
-};
-const LONG_NAMES: Record<string, string | undefined> = { information: 'info', confirmation: 'success' };
+const MARKS = { confirmation: '✓', information: 'i', warning: '!', error: '✕' };
 
 export interface NotifyOptions {
-  /** `information` unless set. `info` is the same, and `success` the same as `confirmation`. */
-  type?: 'confirmation' | 'information' | 'warning' | 'error' | 'info' | 'success';
+  /** `information` unless set. */
+  type?: Notice['type'];
   /** It stays until it is dismissed. */
   sticky?: boolean;
 }
@@ -27,23 +22,21 @@ div { display: flex; align-items: start; gap: 10px; padding: 12px; border-left: 
 b { flex: none; width: 20px; border-radius: 50%; background: var(--color); color: #fff; font-size: 12px; text-align: center }
 p { flex: 1; margin: 0; white-space: pre-wrap; overflow-wrap: anywhere; unicode-bidi: plaintext }
 button { margin: -2px; padding: 2px 7px; border: 0; background: none; color: inherit; font: 18px/20px system-ui; cursor: pointer }
-.info { --color: #1f6fd6 } .success { --color: #1a7f45 } .warning { --color: #a86a00 } .error { --color: #cf2e3a }`;
+.information { --color: #1f6fd6 } .confirmation { --color: #1a7f45 } .warning { --color: #a86a00 } .error { --color: #cf2e3a }`;
 
 /** Shows a pop-up in the page. The message is always text, never markup. */
-export function notify(message: string, { type = 'info', sticky = false }: NotifyOptions = {}): void {
-  const kind = (LONG_NAMES[type] ?? type) as keyof typeof KINDS;
-  if (!Object.hasOwn(KINDS, kind))
+export function notify(message: string, { type = 'information', sticky = false }: NotifyOptions = {}): void {
+  if (!Object.hasOwn(MARKS, type))
     throw new TypeError(`notify(): type is ${type}: expected confirmation, information, warning or error`);
   if (typeof document === 'undefined') return;
   const notice = element('div', '', {
-    class: kind,
-    role: kind === 'error' || kind === 'warning' ? 'alert' : 'status',
+    class: type,
+    role: type === 'error' || type === 'warning' ? 'alert' : 'status',
   });
   const dismiss = element('button', '×', { 'aria-label': 'Dismiss' });
   dismiss.onclick = () => notice.remove();
-  const { name, mark } = KINDS[kind];
   notice.append(
-    element('b', mark, { role: 'img', 'aria-label': name }),
+    element('b', MARKS[type], { role: 'img', 'aria-label': type }),
     element('p', String(message)),
     dismiss,
   );

@@ -60,8 +60,8 @@ function TestMessage({ act }: { act: Act }) {
         onChange={(event) => setType(event.currentTarget.value as Notice['type'])}
       >
         <option value="">No pop-up</option>
-        <option value="success">Confirmation</option>
-        <option value="info">Information</option>
+        <option value="confirmation">Confirmation</option>
+        <option value="information">Information</option>
         <option value="warning">Warning</option>
         <option value="error">Error</option>
       </select>

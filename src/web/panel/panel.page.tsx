@@ -20,7 +20,7 @@ function Panel() {
   const act: Act = async (path, data) => {
     try {
       const account = await post(path, data);
-      if (account) notify(account, { type: 'success' });
+      if (account) notify(account, { type: 'confirmation' });
       return true;
     } catch (error) {
       notify((error as Error).message, { type: 'error' });

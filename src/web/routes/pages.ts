@@ -48,7 +48,7 @@ function newNotices(request: TracedRequest): Notice[] {
     const detail = attributes[`${ATTR.detailPrefix}notify`];
     if (time <= request.notifiedUntil || typeof detail !== 'string') continue;
     const { type, sticky } = decodeValue(detail) as Partial<Notice>;
-    notices.push({ message: textOf(body), type: type ?? 'info', sticky: sticky === true });
+    notices.push({ message: textOf(body), type: type ?? 'information', sticky: sticky === true });
     request.notifiedUntil = time;
   }
   return notices;
