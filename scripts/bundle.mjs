@@ -5,27 +5,32 @@ import { chmodSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { build } from 'esbuild';
+import { licencesOf } from './licences.mjs';
 
 const targets = {
   page: { platform: 'browser', format: 'iife', target: 'es2022', loader: { '.css': 'text' } },
   worker: { platform: 'node', format: 'cjs', target: 'node20' },
 };
 
+const embeddedFiles = [];
 for (const file of readdirSync('src', { recursive: true })) {
   const kind = /\.(page|worker)\.tsx?$/.exec(file)?.[1];
   if (!kind) continue;
   const entryPoints = [join('src', file)];
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
     entryPoints,
     bundle: true,
     minify: true,
     write: false,
+    metafile: true,
     ...targets[kind],
   });
   const module = join('dist', file.replace(/\.tsx?$/, '.js'));
   mkdirSync(dirname(module), { recursive: true });
   writeFileSync(module, `exports.source = ${JSON.stringify(outputFiles[0].text)};\n`);
+  embeddedFiles.push(...Object.keys(metafile.inputs));
 }
+writeFileSync('dist/THIRD-PARTY-LICENSES.txt', licencesOf(embeddedFiles));
 
 // One file that imports nothing, so that a page can load it without a bundler.
 await build({
