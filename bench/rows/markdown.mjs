@@ -1,11 +1,12 @@
 // A real library traced with no edits, to a file: markdown-it renders the CommonMark specification.
 import assert from 'node:assert/strict';
-import { copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { appmapFile, countInFile, MARKS } from '../support/counting.mjs';
 import {
   APPMAP_COMMAND,
+  BENCH,
   CALLSIGHT_COMMAND,
   configureAppmap,
   inScratchFolder,
@@ -15,11 +16,8 @@ import {
 } from '../support/process.mjs';
 import { medians, rounded } from '../support/report.mjs';
 
-const fromRoot = createRequire(join(ROOT, 'package.json'));
-const { dependencies } = JSON.parse(
-  readFileSync(join(ROOT, 'node_modules/markdown-it/package.json'), 'utf8'),
-);
-const PACKAGES = ['commonmark-spec', ...Object.keys(dependencies)];
+const LIBRARY = createRequire(import.meta.url).resolve('markdown-it');
+const env = { NODE_PATH: [BENCH, ROOT].map((folder) => join(folder, 'node_modules')).join(delimiter) };
 
 const RENDER = `
   const MarkdownIt = require('./markdown-it.js');
@@ -52,14 +50,14 @@ const PEERS = ['appmap-node', 'njstrace'];
 /** Each run has a project of its own, with markdown-it as one of its files. */
 function render({ args, file, mark }) {
   return inScratchFolder(async (cwd) => {
-    copyFileSync(fromRoot.resolve('markdown-it'), join(cwd, 'markdown-it.js'));
+    copyFileSync(LIBRARY, join(cwd, 'markdown-it.js'));
     writeFileSync(join(cwd, 'render.js'), RENDER);
     writeFileSync(join(cwd, 'njstrace.js'), NJSTRACE);
     configureAppmap(cwd, '.');
-    const { stdout, milliseconds } = await runNode(args, { cwd });
+    const { stdout, milliseconds } = await runNode(args, { cwd, env });
     const recorded = file && { calls: await countInFile(file(cwd), mark), bytes: statSync(file(cwd)).size };
     return { seconds: milliseconds / 1000, digest: /rendered (\w+)/.exec(stdout)[1], ...recorded };
-  }, PACKAGES);
+  });
 }
 
 export async function markdown(report, repeat) {
