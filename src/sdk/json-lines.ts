@@ -21,7 +21,9 @@ const IS_REMOTE = 0x200;
 // JSON leaves these as they are, though they can act in a terminal or pass for the end of a line.
 const ACTIVE = /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 const NOT_PLAIN = /[^\x20\x21\x23-\x5b\x5d-\x7e]/;
-const MOST_KEYS = 10_000;
+const MOST_KEYS = 2000;
+const LONGEST_KEPT = 4000;
+const NO_VALUE = Symbol();
 
 /** The text of a trace file. An open span is written as unfinished. */
 export function toJsonLines(spans: readonly ReadableSpan[], logs: readonly ReadableLogRecord[]): string {
@@ -119,20 +121,32 @@ function nanoseconds(time: HrTime): string {
   return time[0] === 0 ? fraction : Math.trunc(time[0]) + fraction.padStart(9, '0');
 }
 
-const keyOpenings = new Map<string, string>();
+/** The text of each key's latest attribute. Calls in a row often share a file, a name or an argument. */
+const latestByKey = new Map<string, { opening: string; value: unknown; json: string }>();
 
 function keyValues(attributes: object): string {
   let text = '';
   for (const key of Object.keys(attributes)) {
-    let opening = keyOpenings.get(key);
-    if (opening === undefined) {
-      // Unlike `+`, `join` gives a flat string, which is quicker to copy each time.
-      opening = ['{"key":', quote(key), ',"value":'].join('');
-      if (keyOpenings.size < MOST_KEYS) keyOpenings.set(key, opening);
-    }
-    text += `${text ? ',' : ''}${opening}${anyValue((attributes as Record<string, unknown>)[key])}}`;
+    const json = keyValue(key, (attributes as Record<string, unknown>)[key]);
+    text += text ? `,${json}` : json;
   }
   return text;
+}
+
+function keyValue(key: string, value: unknown): string {
+  let latest = latestByKey.get(key);
+  if (!latest) {
+    // Unlike `+`, `join` gives a flat string, which is quicker to copy each time.
+    latest = { opening: ['{"key":', quote(key), ',"value":'].join(''), value: NO_VALUE, json: '' };
+    if (latestByKey.size < MOST_KEYS) latestByKey.set(key, latest);
+  }
+  if (latest.value === value) return latest.json;
+  const json = `${latest.opening}${anyValue(value)}}`;
+  if (typeof value !== 'object' && json.length <= LONGEST_KEPT) {
+    latest.value = value;
+    latest.json = json;
+  }
+  return json;
 }
 
 function anyValue(value: unknown): string {

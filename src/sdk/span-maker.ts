@@ -5,6 +5,7 @@ import {
   ROOT_CONTEXT,
   SamplingDecision,
   SpanKind,
+  SpanStatusCode,
   TraceFlags,
   type Span,
   type SpanContext,
@@ -32,6 +33,18 @@ type SpanClass = new (
 
 /** The pipeline is told of a span by its `CallSpan`. */
 const NO_PROCESSOR = { onStart() {}, onEnd() {} };
+
+const NONE: never[] = Object.freeze([]) as never[];
+const UNSET = Object.freeze({ code: SpanStatusCode.UNSET });
+
+/** For a span that has ended. The garbage collector copies each object that the buffer keeps, even an empty one. */
+export function shareEmptyParts(span: {
+  -readonly [Part in 'links' | 'events' | 'status']: SdkSpan[Part];
+}): void {
+  if (span.links.length === 0) span.links = NONE;
+  if (span.events.length === 0) span.events = NONE;
+  if (span.status.code === SpanStatusCode.UNSET) span.status = UNSET;
+}
 
 export class SpanMaker {
   private readonly ids = new Ids();

@@ -12,6 +12,8 @@ const NOT_PLAIN = /[^ !#-[\]-~]/;
 /** Too short for a key or a token that only a prefix marks. */
 const LONGEST_SIMPLE = 12;
 const SPACE = 32;
+/** V8 has many kinds of string, and would look the method up anew for each character. */
+const { charCodeAt } = String.prototype;
 const SIMPLE_CHARACTERS = Uint8Array.from({ length: 128 }, (_zero, code) =>
   Number(/[\w ,./@-]/.test(String.fromCharCode(code))),
 );
@@ -82,9 +84,10 @@ export class Redactor {
 
 /** Most strings are a short word or two, which this clears sooner than a regular expression starts. */
 function isSimple(text: string): boolean {
-  if (text.length > LONGEST_SIMPLE) return false;
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index);
+  const { length } = text;
+  if (length > LONGEST_SIMPLE) return false;
+  for (let index = 0; index < length; index++) {
+    const code = charCodeAt.call(text, index);
     if (code > 127 || SIMPLE_CHARACTERS[code] === 0) return false;
     // It could be `Bearer x` or `--pwd x`.
     if (code === SPACE && index >= 5) return false;
