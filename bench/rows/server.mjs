@@ -8,24 +8,27 @@ import { medians, rounded } from '../support/report.mjs';
 
 const CONNECTIONS = 16;
 const CALLS_PER_REQUEST = 5;
-const [WARM_MILLISECONDS, TIMED_MILLISECONDS] = [2000, 4000];
+const WARM_REQUESTS = 10_000;
+const TIMED_MILLISECONDS = 3000;
 const REQUEST = 'GET /orders/7 HTTP/1.1\r\nHost: localhost\r\n\r\n';
 
 /** Bare sockets, so that the load takes little of the machine. Only an answer's body ends in a brace. */
 async function applyLoad(port) {
   let [answered, isOver] = [0, false];
+  let warmed;
+  const warm = new Promise((resolve) => (warmed = resolve));
   const closed = Array.from({ length: CONNECTIONS }, () => {
     const socket = connect(port, '127.0.0.1').setEncoding('latin1');
     socket.write(REQUEST);
     socket.on('data', (text) => {
       if (!text.endsWith('}')) return;
-      answered++;
+      if (++answered === WARM_REQUESTS) warmed();
       if (isOver) socket.end();
       else socket.write(REQUEST);
     });
     return once(socket, 'close');
   });
-  await sleep(WARM_MILLISECONDS);
+  await Promise.race([warm, ...closed]);
   const [before, start] = [answered, performance.now()];
   await sleep(TIMED_MILLISECONDS);
   const perSecond = ((answered - before) * 1000) / (performance.now() - start);
