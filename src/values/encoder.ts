@@ -9,6 +9,7 @@ import { isWorthHiding } from './secret-names.js';
 import type { Secrets } from './secrets.js';
 import { Snapshot } from './snapshot.js';
 import { stackOf } from './stack.js';
+import { StringWriter } from './string-writer.js';
 import { detached } from './strings.js';
 import { bigintText, jsonBytes, moreField, tag, type Limits, type Rules } from './text-writer.js';
 
@@ -33,7 +34,9 @@ class Encoder {
   private readonly rules: Rules;
 
   constructor({ depth, items, stringLength, redact }: Limits & Pick<Settings, 'redact'>) {
-    this.rules = { depth, items, stringLength, redactor: new Redactor(redact), keys: new Map() };
+    const redactor = new Redactor(redact);
+    const strings = new StringWriter(redactor, stringLength);
+    this.rules = { depth, items, stringLength, redactor, strings, keys: new Map() };
   }
 
   value(value: unknown, secrets: Secrets, name?: string): Encoded {

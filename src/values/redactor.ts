@@ -6,7 +6,7 @@ import type { Secrets } from './secrets.js';
 import { detached, wholeCharacters, type Range } from './strings.js';
 
 /** How far past a cut the rules look, so that they know a secret that straddles it. */
-const LOOKAHEAD = 512;
+export const LOOKAHEAD = 512;
 const SCANS_KEPT = 4;
 const NOT_PLAIN = /[^ !#-[\]-~]/;
 /** Too short for a key or a token that only a prefix marks. */

@@ -55,7 +55,9 @@ function contents(object: object, wanted: number, names: SecretNames): unknown[]
       const first = ownValue(view.items, 0);
       const holdsMachinery = isObject(first) && !isProxy(first) && isMachinery(look(first, 1));
       const length = holdsMachinery ? 1 : Math.min(view.size, wanted);
-      return Array.from({ length }, (_item, index) => ownValue(view.items, index));
+      const items: unknown[] = [];
+      while (items.length < length) items.push(ownValue(view.items, items.length));
+      return items;
     }
     case 'object':
     case 'error': {

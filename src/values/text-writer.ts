@@ -3,6 +3,7 @@ import type { Settings } from '../settings/table.js';
 import { functionName, isProxy, sourceOf } from './properties.js';
 import type { Redactor } from './redactor.js';
 import { remember } from './remember.js';
+import type { StringWriter } from './string-writer.js';
 import { isWorthHiding } from './secret-names.js';
 import type { Secrets } from './secrets.js';
 
@@ -20,6 +21,7 @@ export interface Key {
 export interface Rules extends Limits {
   redactor: Redactor;
   keys: Map<string, Key>;
+  strings: StringWriter;
 }
 
 const { stringify } = JSON;
@@ -76,17 +78,12 @@ export class TextWriter {
   }
 
   private string(text: string, room: number): string {
-    const { redactor, stringLength } = this.rules;
     const bytes = room - this.extraBytes;
-    if (text.length <= stringLength && text.length < bytes && this.isPlain(text)) return `"${text}"`;
-    const { text: shown, more } = redactor.excerpt(
-      text,
-      this.secrets,
-      stringLength,
-      Math.max(bytes, LONGEST_NAME),
-      jsonBytes,
-    );
-    return more === 0 ? this.quote(shown) : `${tag('string')},"text":${this.quote(shown)}${moreField(more)}}`;
+    if (text.length <= this.rules.stringLength && text.length < bytes && this.isPlain(text))
+      return `"${text}"`;
+    const { json, extraBytes } = this.rules.strings.write(text, this.secrets, Math.max(bytes, LONGEST_NAME));
+    this.extraBytes += extraBytes;
+    return json;
   }
 
   /** For a place that only takes a JSON string, where an ellipsis marks a cut. */

@@ -179,3 +179,10 @@ test('promise 3: a recorded piece of a string does not keep the whole alive', as
   const { stdout, stderr } = await project({ 'main.mjs': main }).node(['--expose-gc', 'main.mjs']);
   assert.equal(stdout + stderr, 'true 40\n');
 });
+
+test('a long string that comes again is written as it would be the first time', () => {
+  const start = 'line "one" é\n'.repeat(400);
+  const values = [{ text: start }, { text: `${start}more` }, { text: `L${start.slice(1)}` }, [start, start]];
+  for (const value of [...values, ...values]) assert.equal(encode(value), encode(value, {}));
+  assert.equal(snapshot({ text: start, password: 'line "one"' }).text.text.includes('line "one"'), false);
+});
