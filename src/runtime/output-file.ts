@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { hostname } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { performance } from 'node:perf_hooks';
 import { runStart, shareRun } from '../settings/output-path.js';
@@ -127,7 +128,8 @@ function prepare(path: string, descriptor: number, { replace, header }: OutputFi
   const isLeftOver = (): boolean => {
     const { size, mtimeMs } = fs.fstatSync(descriptor);
     const latest = Math.max(performance.timeOrigin + performance.now(), Date.now()) + CLOCK_SKEW;
-    return replace === true && size > 0 && (mtimeMs < runStart() || mtimeMs > latest);
+    const isOld = size > 0 && (mtimeMs < runStart() || mtimeMs > latest);
+    return replace === true && isOld && !hasLiveWriter(descriptor);
   };
   const lacksHeader = (): boolean => header !== undefined && fs.fstatSync(descriptor).size === 0;
   if (!isLeftOver() && !lacksHeader()) return;
@@ -135,6 +137,19 @@ function prepare(path: string, descriptor: number, { replace, header }: OutputFi
     if (isLeftOver()) fs.truncateSync(path);
     if (lacksHeader()) writeAll(descriptor, header!);
   });
+}
+
+/** Whether the process that began a `.jsonl` file is another one, and still running. */
+function hasLiveWriter(descriptor: number): boolean {
+  try {
+    const head = Buffer.alloc(4096);
+    fs.readSync(descriptor, head, 0, head.length, 0);
+    const text = head.toString();
+    const pid = Number(/"process\.pid","value":\{"intValue":"?(\d+)/.exec(text)?.[1]);
+    return pid > 1 && pid !== process.pid && text.includes(`"${hostname()}"`) && process.kill(pid, 0);
+  } catch {
+    return false;
+  }
 }
 
 /** The lock is an empty folder. One that stays is that of a killed process, and is taken over. */

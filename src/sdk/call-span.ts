@@ -23,7 +23,6 @@ export class CallSpan implements SpanHandle, Tracked {
   readonly session: Session | undefined;
   /** The same span in the app's own SDK. */
   mirror: Span | undefined;
-  sentByApp = false;
   /** The API's context when the call began. While that is still the active one, this call is the parent. */
   outerContext: Context | undefined;
   /** What the API is told is active inside this call. */

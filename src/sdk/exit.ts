@@ -2,7 +2,15 @@
 import { isMainThread } from 'node:worker_threads';
 import { guarded } from '../runtime/guard.js';
 import { shared } from '../runtime/shared.js';
-import { before, isExiting, listenFirst, process, realGlobal, type Undo } from './signals/process-hooks.js';
+import {
+  before,
+  isExiting,
+  listenFirst,
+  onFailedCrashHandler,
+  process,
+  realGlobal,
+  type Undo,
+} from './signals/process-hooks.js';
 import { watchSignals } from './signals/watch.js';
 
 export { isExiting };
@@ -50,7 +58,13 @@ function watchExitEvent(): Undo[] {
   };
   if (isExiting()) finishAfterHandlers();
   return [
+    // A program may clear the listeners, not knowing of ours.
+    listenFirst('removeListener', (event, listener) => {
+      if (event === 'exit' && listener === onExit) process.prependListener('exit', onExit);
+    }),
     listenFirst('exit', onExit),
+    before('abort', finishAll),
+    onFailedCrashHandler(finishAll),
     listenFirst('uncaughtExceptionMonitor', onCrash),
     () => process.off('exit', finishAll),
   ];

@@ -16,8 +16,6 @@ export interface Origin {
   readonly session: Session | undefined;
   /** The span id of the top-level call. */
   readonly tree: string | undefined;
-  /** The app's own SDK sends it to the same OTLP endpoint. */
-  readonly sentByApp?: boolean;
 }
 
 export interface Tracked extends Origin {
@@ -102,7 +100,6 @@ export class Pipeline {
   ): void {
     if (from.session?.quiet) return;
     for (const { name, output } of this.outputs.all) {
-      if (from.sentByApp && name === 'otlp') continue;
       try {
         deliver(output, item, from);
       } catch (fault) {

@@ -9,8 +9,8 @@ import { lazy } from '../runtime/shared.js';
 import { warnOnce } from '../runtime/warn.js';
 import { unquote } from '../settings/parsers.js';
 import { ambientContext, trackedAs } from './api/ambient.js';
-import { appSendsOtlp, mirrorLog, startMirror } from './api/mirror.js';
-import { appProvider } from './api/slot.js';
+import { appRoute } from './api/app-route.js';
+import { mirrorLog, startMirror } from './api/mirror.js';
 import { CallSpan } from './call-span.js';
 import { contextOf, remoteParent } from './parent-context.js';
 import type { Origin, Pipeline } from './pipeline.js';
@@ -45,7 +45,8 @@ export class Recorder {
     const options: SpanOptions = { startTime: toHrTime(start.time) };
     if (start.follows) options.links = [{ context: (start.follows as CallSpan).span.spanContext() }];
     if (start.incoming) options.kind = SERVER;
-    const mirror = start.session?.quiet ? undefined : startMirror(start, options, parentSpan, ambient);
+    const isCopied = appRoute(start.session) === 'copy' && (!caller || parentSpan !== caller.span);
+    const mirror = isCopied ? startMirror(start, options, parentSpan, ambient) : undefined;
     const context =
       caller && parentSpan === caller.span && !mirror
         ? this.spans.contextUnderOwn(caller.span.spanContext())
@@ -62,7 +63,6 @@ export class Recorder {
     );
     call.outerContext = ambient;
     call.mirror = mirror;
-    call.sentByApp = mirror !== undefined && appSendsOtlp();
     if (parentSpan && !parent) {
       call.setAttribute(ATTR.externalParent, true);
       if (sharesTrace) call.setAttribute(ATTR.caller, caller.spanId);
@@ -80,15 +80,14 @@ export class Recorder {
       logRecordLimits: { attributeCountLimit: Infinity },
       processors: [logProcessor((log) => this.pipeline.logged(this.emitting!, log))],
     });
-    const sentByApp = !session?.quiet && appProvider('logs') !== undefined && appSendsOtlp();
-    this.emitting = { session, tree: call?.tree, sentByApp };
+    this.emitting = { session, tree: call?.tree };
     const logger = this.loggers.getLogger(scope, versionOf(scope));
     try {
       withUnmockedDate(() => logger.emit(record));
     } finally {
       this.emitting = undefined;
     }
-    if (!session?.quiet) mirrorLog(scope, record);
+    if (appRoute(session) === 'copy') mirrorLog(scope, record);
   }
 
   /** The parent of a top-level call: the sender of its request, or else what started this process. */

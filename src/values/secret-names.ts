@@ -6,7 +6,7 @@ const ENDINGS = `password passwd passphrase passcode secret token authorization 
   subscriptionkey clientkey authkey sshkey secretkeybase sessionid connectionstring cardnumber creditcard
   passwordhash passwordconfirm passwordconfirmation authheader authorizationheader cookieheader
   dbpass userpass adminpass rootpass smtppass mailpass redispass newpass oldpass
-  pincode cardpin userpin newpin oldpin seedphrase`.split(/\s+/);
+  xcallsight pincode cardpin userpin newpin oldpin seedphrase`.split(/\s+/);
 
 /** Secret only as a whole last word, so that `oauth` stays visible. */
 const WORDS = ['pwd', 'auth', 'jwt', 'bearer', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];

@@ -138,6 +138,10 @@ export class TracedRequest {
     // `shutdown()` ends it early.
     if (this.call.ended) return;
     const { span } = this.call;
+    // Only the router knows which part of the path is a secret.
+    currentEncoder().value((request as { params?: unknown }).params, this.call.secrets);
+    span.setAttribute('url.path', this.hide(this.path));
+    this.summary.target = this.hide(this.summary.target);
     const route = routeOf(request);
     if (route !== undefined) {
       span.setAttribute('http.route', this.hide(route));

@@ -45,7 +45,9 @@ export class RequestTracing {
     const { inject, client } = this.options;
     const [base, { id }] = [basePathOf(request), traced.summary];
     const trace = () => traced.traceAtAnswer(request, response.statusCode);
-    const edits = (inject || client) && request.method !== 'HEAD';
+    // What a page's own script fetches is data, whatever its type says.
+    const isFetched = request.headers['sec-fetch-dest'] === 'empty';
+    const edits = (inject || client) && request.method !== 'HEAD' && !isFetched;
     if (request.method === 'GET' && acceptsHtml(request)) {
       // The browser's copy has neither the trace nor the link to it.
       for (const name of ['if-none-match', 'if-modified-since']) removeRequestHeader(request, name);

@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { OWN_SDK_CASES, checkOwnSdk, ownSdkProgram } from '../support/own-sdk.mjs';
+import { startOtlpServer } from '../support/otlp-server.mjs';
 import { project } from '../support/program.mjs';
 
 const link = ['@opentelemetry'];
@@ -61,6 +62,39 @@ describe('beside OpenTelemetry', { concurrency: 2 }, () => {
     const [shopTree, shopTrace] = (await program.node(['shop.cjs', port])).stdout.trim().split(' ');
     assert.equal(shopTree, 'order(GET)');
     assert.equal((await stock.done).stdout, `GET(count) ${shopTrace}\n`);
+  });
+
+  const APP = `const { trace } = require('@opentelemetry/api');
+    const { NodeSDK } = require('@opentelemetry/sdk-node');
+    const { OTLPTraceExporter } = require('@opentelemetry/exporter-trace-otlp-http');
+    const { traced } = require('callsight');
+    const sdk = new NodeSDK({ traceExporter: new OTLPTraceExporter(), logRecordProcessors: [], metricReaders: [], autoDetectResources: false });
+    sdk.start();
+    const tracer = trace.getTracer('app');
+    const step = traced(function step() {});`;
+
+  async function withApp(t, body, extra) {
+    const backend = await startOtlpServer();
+    t.after(() => backend.close());
+    const options = { env: { CALLSIGHT: '1', CALLSIGHT_EXPORT_WAIT: '60s', ...backend.env, ...extra } };
+    const { stderr } = await project({ 'app.cjs': APP + body }, { link }).node(['app.cjs'], options);
+    return { stderr, spans: backend.spans, names: backend.spans.map((span) => span.name).sort() };
+  }
+
+  test('promise 3: at an endpoint that the app shares, calls arrive once, and after a crash', async (t) => {
+    const body = `traced(async function main() { tracer.startSpan('query').end(); await sdk.shutdown(); step(); throw new Error('crash'); })();`;
+    const { names, spans } = await withApp(t, body);
+    assert.deepEqual(names, ['main', 'query', 'step']);
+    const named = (name) => spans.find((span) => span.name === name);
+    assert.equal(named('query').parentSpanId, named('main').spanId);
+  });
+
+  test('a burst of calls does not crowd out the app’s own span, and CALLSIGHT_ONLY keeps them from it', async (t) => {
+    const body = `tracer.startActiveSpan('own', (span) => { for (let n = 0; n < 3000; n++) step(); span.end(); }); sdk.shutdown();`;
+    const { names, stderr } = await withApp(t, body, { CALLSIGHT_OUTPUT: 'memory' });
+    assert.deepEqual([...new Set(names)], ['own', 'step']);
+    assert.match(stderr, /only 1,000 calls a second/);
+    assert.deepEqual((await withApp(t, body, { CALLSIGHT_ONLY: 'errors' })).names, ['own']);
   });
 
   for (const { order, file } of OWN_SDK_CASES) {

@@ -32,6 +32,20 @@ describe('promise 3: open calls reach every output', { concurrency: 2 }, () => {
     });
   }
 
+  it('when the program’s uncaughtException handler throws', async (t) => {
+    const body = `process.on('uncaughtException', (error) => { throw error; }); setTimeout(() => { throw new Error('boom'); }); await forever();`;
+    const result = await runWithAllOutputs(t, inMain(body));
+    assertArrived(result, OPEN);
+    assert.equal(result.status, 7);
+  });
+
+  it('when the program has cleared the exit listeners', async (t) => {
+    assertArrived(
+      await runWithAllOutputs(t, inMain(`process.removeAllListeners('exit'); process.exit(3);`)),
+      OPEN,
+    );
+  });
+
   it('when a nested call exits', async (t) => {
     const result = await runWithAllOutputs(t, inMain('traced(function quit(n) { process.exit(7); })(3);'));
     assertArrived(result, [...OPEN, 'quit(3)…']);

@@ -130,3 +130,13 @@ describe('a file that is not an ordinary one', { concurrency: 2 }, () => {
     assert.deepEqual([before, labels(recordsOfLines(line).spans), after], ['before', ['step(1)'], 'after']);
   });
 });
+
+it('promise 3: a file is not replaced while the process that began it runs', async () => {
+  const folder = app(`step(process.argv.length);
+    if (process.argv.length === 2) callsight.flush().then(() => {
+      const env = { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'trace.jsonl' };
+      require('node:child_process').execFileSync(process.execPath, [__filename, 'child'], { env });
+    });`);
+  await folder.node(['main.cjs'], { env: fileEnv() });
+  assert.deepEqual(labels(fileRecords(folder).spans), ['step(2)', 'step(3)']);
+});

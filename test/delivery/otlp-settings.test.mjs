@@ -190,3 +190,13 @@ describe('the sending thread', { concurrency: 2 }, () => {
     });
   }
 });
+
+it('a variable that the exporters would ignore gives a warning, without its value', async (t) => {
+  const bad = {
+    OTEL_EXPORTER_OTLP_HEADERS: 'Authorization: Bearer sesame',
+    OTEL_RESOURCE_ATTRIBUTES: 'team',
+  };
+  const { stderr } = await app('step(1);').node(['main.cjs'], { env: otlpEnv(await backendFor(t), bad) });
+  assert.deepEqual(stderr.match(/OTEL_\w+(?= has a value that cannot be used)/g), Object.keys(bad));
+  assert.doesNotMatch(stderr, /sesame/);
+});

@@ -4,6 +4,7 @@ import { Agent } from 'node:http';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { disable, enable, ErrorStack, getTrace, rBufRead, traced } from 'callsight';
+import { capture } from 'callsight/testing';
 import { middleware } from 'callsight/web';
 import express from 'express';
 import Fastify from 'fastify';
@@ -256,3 +257,14 @@ for (const [name, value] of [
     assert.equal(stdout, `409 ${name} keeps tracing off on this server. false false\nfalse\n`);
   });
 }
+
+test('promise 4: a secret route parameter is hidden in the path, and the token in any value', async (t) => {
+  const app = express().use(middleware({ token: TOKEN, inject: 'comment' }));
+  app.get('/reset/:token', (_request, response) => response.send(PAGE));
+  const site = await serve(t, app);
+  const answer = await site.own('/reset/open-sesame', { headers: { 'sec-fetch-dest': 'empty' } });
+  assert.equal(answer.text, PAGE, 'a reply to fetch is left alone');
+  assert.match(await site.traceOf(answer), /'\/reset\/\[redacted\]'/);
+  const { text } = await capture(() => work({ 'x-callsight': TOKEN }));
+  assert.match(text, /'x-callsight': \[redacted\]/);
+});

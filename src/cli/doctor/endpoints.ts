@@ -1,21 +1,9 @@
-import { existsSync } from 'node:fs';
+import { badOptions } from '../../sdk/otlp/bad-options.js';
 import { resolveEndpoint, SIGNALS, type Endpoint } from '../../sdk/otlp/endpoint.js';
 import { Exporter } from '../../sdk/otlp/exporter.js';
 import { describeProblem } from '../../sdk/otlp/problem.js';
 import type * as Sampler from '../../sdk/sampler.js';
 import { note, ok, problem, variable, type Finding, type Setup } from './finding.js';
-
-/** The stock exporters ignore a bad value of these without a word. */
-const OPTIONS: [name: RegExp, isGood: (value: string) => boolean, expected: string][] = [
-  [
-    /_HEADERS$/,
-    (value) => value.split(',').every((pair) => /^\s*($|[^\s:=]+\s*=\s*\S)/.test(pair)),
-    'name=value pairs with commas between them, and %2C for a comma in a value',
-  ],
-  [/_COMPRESSION$/, (value) => /^(gzip|none)$/i.test(value), 'gzip or none'],
-  [/_TIMEOUT$/, (value) => Number(value) > 0, 'a number of milliseconds'],
-  [/_(CERTIFICATE|CLIENT_KEY)$/, existsSync, 'the path of a file that exists'],
-];
 
 export async function checkEndpoints({ around, values }: Setup): Promise<Finding[]> {
   const isOn = values.output.includes('otlp');
@@ -25,8 +13,8 @@ export async function checkEndpoints({ around, values }: Setup): Promise<Finding
   const endpoints = SIGNALS.flatMap(
     (signal) => resolveEndpoint(signal, (text) => complaints.add(text)) ?? [],
   );
-  const badOptions = checkOptions();
-  const findings = [...[...complaints].map((text) => problem(text)), ...badOptions];
+  const unusable = badOptions().map((bad) => problem(bad.problem, bad.advice));
+  const findings = [...[...complaints].map((text) => problem(text)), ...unusable];
   if (endpoints.length === 0 && complaints.size === 0) {
     const text = 'OTEL_TRACES_EXPORTER and OTEL_LOGS_EXPORTER are both none, so nothing is sent.';
     findings.push((isOn ? problem : note)(text, 'Unset OTEL_TRACES_EXPORTER to send traces.'));
@@ -36,24 +24,16 @@ export async function checkEndpoints({ around, values }: Setup): Promise<Finding
     findings.push(note('An endpoint is set, but the otlp output is off.', advice));
   }
   findings.push(...checkSampler());
+  if (/-\w[02468ace]$/.test(variable('TRACEPARENT'))) {
+    findings.push(note('TRACEPARENT says that this trace is not sampled, so it is not sent.', 'Unset it.'));
+  }
   // A request would only fail for the same reasons.
-  if (badOptions.length > 0)
-    return [...findings, note('The endpoint is tried once those values are mended.')];
+  if (unusable.length > 0) return [...findings, note('The endpoint is tried once those values are mended.')];
   // The default endpoint is contacted only when the program would contact it too.
   const wanted = endpoints.filter(
     ({ isSpecific }) => isOn || isSpecific || variable('OTEL_EXPORTER_OTLP_ENDPOINT'),
   );
   return [...findings, ...(await probeAll(wanted))];
-}
-
-function checkOptions(): Finding[] {
-  return Object.keys(process.env)
-    .filter((name) => /^OTEL_EXPORTER_OTLP_(?!METRICS_)/.test(name) && variable(name))
-    .flatMap((name) =>
-      OPTIONS.filter(([pattern, isGood]) => pattern.test(name) && !isGood(variable(name))).map(
-        ([, , expected]) => problem(`${name} has a value that cannot be used.`, `It takes ${expected}.`),
-      ),
-    );
 }
 
 function checkSampler(): Finding[] {

@@ -4,6 +4,7 @@ import { trace, type Context, type ContextManager, type Span } from '@openteleme
 import { currentPlace } from '../../runtime/place.js';
 import type { CallSpan } from '../call-span.js';
 import type { Tracked } from '../pipeline.js';
+import { appRoute } from './app-route.js';
 import { appProvider, contextManager } from './slot.js';
 
 /** The spans that the API can hand back to us. */
@@ -33,8 +34,8 @@ function withCall(ambient: Context): Context {
   if (!current || current.ended) return ambient;
   const call = current.span as CallSpan;
   if (call.outerContext !== ambient) return ambient;
-  // The app's spans must not name a parent that its exporters never see.
-  if (!call.mirror && appProvider('trace')) return ambient;
+  // The app's spans must not name a parent that its backend never sees.
+  if (!call.mirror && appProvider('trace') && appRoute(call.session) !== 'ours') return ambient;
   if (!call.innerContext) {
     const span = call.mirror ?? call.span;
     trackedAs.set(span, call);

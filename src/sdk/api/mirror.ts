@@ -11,20 +11,32 @@ import {
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
 import { ATTR } from '../../model/wire.js';
 import type { SpanStart } from '../../runtime/collector.js';
-import { describeSettings } from '../../runtime/configuration.js';
-import { reportFault } from '../../runtime/warn.js';
+import { reportFault, warnOnce } from '../../runtime/warn.js';
 import { appProvider } from './slot.js';
 
 const DOING = "pass a call to the app's OpenTelemetry SDK";
 
+/** The stock batch processor queues 2,048 spans and drops the rest, the app's own among them. */
+const MOST_A_SECOND = 1000;
+const budget = { left: 0, until: 0 };
+
+function hasRoom(time: number): boolean {
+  if (time > budget.until) Object.assign(budget, { left: MOST_A_SECOND, until: time + 1e6 });
+  if (budget.left-- > 0) return true;
+  warnOnce(
+    `the app's OpenTelemetry SDK gets only 1,000 calls a second, so that they do not crowd out its own spans. callsight's outputs get them all.`,
+  );
+  return false;
+}
+
 export function startMirror(
-  { name, scope }: SpanStart,
+  { name, scope, time }: SpanStart,
   options: SpanOptions,
   parent: Span | undefined,
   ambient: Context = ROOT_CONTEXT,
 ): Span | undefined {
   const provider = appProvider('trace');
-  if (!provider) return undefined;
+  if (!provider || !hasRoom(time)) return undefined;
   try {
     const context = parent ? trace.setSpan(ambient, parent) : trace.deleteSpan(ambient);
     const mirror = provider.getTracer(scope).startSpan(name, options, context);
@@ -62,23 +74,4 @@ export function mirrorLog(scope: string, record: LogRecord): void {
   } catch (fault) {
     reportFault(DOING, fault);
   }
-}
-
-const verdicts = new WeakMap<object, boolean>();
-
-/**
- * Whether our `otlp` output is on only because the app's SDK has an endpoint, which would then get each call
- * twice. The SDK offers no way to ask for its exporters; if this look at its fields fails, we send too.
- */
-export function appSendsOtlp(): boolean {
-  const proxy = appProvider('trace') as { getDelegate?(): unknown } | undefined;
-  if (!proxy) return false;
-  if (!verdicts.has(proxy)) {
-    type Provider = { _activeSpanProcessor?: { _spanProcessors?: { _exporter?: object }[] } };
-    const processors =
-      (proxy.getDelegate?.() as Provider | undefined)?._activeSpanProcessor?._spanProcessors ?? [];
-    const hasOtlp = processors.some((processor) => processor._exporter?.constructor.name.startsWith('OTLP'));
-    verdicts.set(proxy, hasOtlp && describeSettings().sources.output === 'default');
-  }
-  return verdicts.get(proxy)!;
 }

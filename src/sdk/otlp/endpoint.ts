@@ -63,9 +63,7 @@ function isExported(signal: Signal, complain: (problem: string) => void, env: En
     .filter(Boolean);
   if (exporters.includes('none')) return false;
   if (exporters.some((exporter) => exporter !== 'otlp')) {
-    complain(
-      `${name} can be otlp or none here, and the rest is ignored. CALLSIGHT_OUTPUT has other outputs.`,
-    );
+    complain(`${name} can be otlp or none here, so otlp applies. CALLSIGHT_OUTPUT has other outputs.`);
   }
   return true;
 }

@@ -7,6 +7,7 @@ import { writeStderr } from '../../runtime/write.js';
 import type { Settings } from '../../settings/table.js';
 import { isExiting, watchExit } from '../exit.js';
 import type { Output } from '../outputs/output.js';
+import { badOptions } from './bad-options.js';
 import { resolveEndpoint, SIGNALS } from './endpoint.js';
 import type { Exportable } from './exporter.js';
 import { PACKINGS } from './packing.js';
@@ -25,6 +26,7 @@ const hasUnsettled = ({ queue }: Lane): boolean =>
   queue.state !== 'declined' && !queue.hasSettled(queue.added);
 
 export function createOtlpOutput({ exportWait }: Pick<Settings, 'exportWait'>): Output {
+  for (const { problem, advice } of badOptions()) warnOnce(`${problem} ${advice}`);
   const endpoints = SIGNALS.flatMap((signal) => resolveEndpoint(signal, warnOnce) ?? []);
   return new OtlpOutput(new SendingThread(endpoints, exportWait));
 }

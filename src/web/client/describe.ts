@@ -18,7 +18,7 @@ export function plainCopy(root: unknown): unknown {
     if (value === null || typeof value === 'boolean' || Number.isFinite(value)) return value;
     if (typeof value === 'function') return '[Function]';
     if (typeof value !== 'object') return typeof value === 'bigint' ? `${value}n` : String(value);
-    if (value instanceof Error) return cut(`${value.name}: ${value.message}`);
+    if (value instanceof Error && fieldsOf(value).length === 1) return headline(value);
     if (value instanceof Date) return Date.prototype.toJSON.call(value);
     if (value instanceof URL || value instanceof RegExp) return cut(String(value));
     if (value instanceof Node) return `<${value.nodeName.toLowerCase()}>`;
@@ -43,9 +43,22 @@ export function plainCopy(root: unknown): unknown {
   }
 }
 
+const headline = (error: Error): string => cut(`${error.name}: ${error.message}`);
+
 function fieldsOf(value: object): [string, unknown][] {
+  if (value instanceof Error) {
+    const cause: [string, unknown][] = 'cause' in value ? [['cause', value.cause]] : [];
+    return [['error', headline(value)], ...ownFields(value).filter(([name]) => name !== 'name'), ...cause];
+  }
+  if (value instanceof FormData || value instanceof URLSearchParams || value instanceof Headers)
+    return [...value];
+  if (value instanceof Response) return Object.entries({ status: value.status, url: value.url });
   if (value instanceof Map)
     return [...value].map(([key, item], at) => [Object(key) === key ? `#${at}` : String(key), item]);
+  return ownFields(value);
+}
+
+function ownFields(value: object): [string, unknown][] {
   return Object.entries(Object.getOwnPropertyDescriptors(value))
     .filter(([, { enumerable }]) => enumerable)
     .map(([name, property]) => [name, 'value' in property ? property.value : '[Getter]']);
