@@ -8,7 +8,8 @@ const kind = require('./kinds.js')[kindName];
 
 const OFF_ROUND = name === 'Langfuse' ? 20_000 : 5_000_000;
 const ROUND = isOn ? kind.round : OFF_ROUND;
-const [WARM_ROUNDS, TIMED_ROUNDS] = [2, 5];
+const LEAST_ROUNDS = 3;
+const LEAST_MILLISECONDS = isOn ? 700 : 300;
 
 const call = contender.wrap(kind);
 const [first, second] = kind.args;
@@ -37,15 +38,18 @@ async function main() {
   await contender.flush?.();
   contender.take?.();
   const times = [];
-  for (let round = 0; round < WARM_ROUNDS + TIMED_ROUNDS; round++) {
+  for (let spent = 0; times.length < LEAST_ROUNDS || spent < LEAST_MILLISECONDS;) {
     const start = performance.now();
     const sum = await (kind.isAsync ? awaitInTurn : callInTurn)(ROUND);
     if (isOn) await contender.flush?.();
-    times.push(((performance.now() - start) * 1e6) / ROUND);
+    const milliseconds = performance.now() - start;
+    spent += milliseconds;
+    times.push((milliseconds * 1e6) / ROUND);
     assert.ok(Math.abs(sum / ROUND - result) < 0.001, `${name} changed a result`);
     check(String(result));
   }
-  console.log(JSON.stringify({ nanoseconds: times.slice(WARM_ROUNDS), calls: times.length * ROUND + 1 }));
+  const afterWarmUp = times.slice(Math.floor(times.length / 3));
+  console.log(JSON.stringify({ nanoseconds: afterWarmUp, calls: times.length * ROUND + 1 }));
 }
 
 main();

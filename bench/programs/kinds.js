@@ -31,6 +31,6 @@ module.exports = {
   reference: withOrder(total, order),
   primitives: { fn: label, names: ['name', 'count'], args: ['Ada', 3], round: 10_000 },
   async: { ...withOrder(totalLater, order), isAsync: true },
-  '100 items': withOrder(total, orderOf(100), 500),
-  '1000 items': withOrder(total, orderOf(1000), 200),
+  '100 items': withOrder(total, orderOf(100), 200),
+  '1000 items': withOrder(total, orderOf(1000), 50),
 };

@@ -12,7 +12,11 @@ const TRACERS = {
   'by hand'() {
     const { byHand, startOverOtlp } = require('./stock-sdk.js');
     const provider = startOverOtlp();
-    return { wrap: byHand, stop: () => provider.shutdown() };
+    // The same spans as callsight's, so they too say where the function is.
+    const position = { 'code.file.path': __filename, 'code.line.number': 1 };
+    const wrap = (fn, names) =>
+      byHand(fn, names, { attributes: { 'code.function.name': fn.name, ...position } });
+    return { wrap, stop: () => provider.shutdown() };
   },
 };
 const { wrap, stop } = TRACERS[process.argv[2]]();

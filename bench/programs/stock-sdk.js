@@ -24,7 +24,7 @@ function startOverOtlp() {
 }
 
 /** What one would write around a function of two parameters, to record its arguments and its result. */
-function byHand(fn, [firstName, secondName]) {
+function byHand(fn, [firstName, secondName], options = {}) {
   const tracer = trace.getTracer('bench');
   const finish = (span, result) => {
     span.setAttribute('return', JSON.stringify(result)).end();
@@ -36,7 +36,7 @@ function byHand(fn, [firstName, secondName]) {
     throw error;
   };
   return (first, second) =>
-    tracer.startActiveSpan(fn.name, (span) => {
+    tracer.startActiveSpan(fn.name, options, (span) => {
       span.setAttribute(firstName, JSON.stringify(first));
       span.setAttribute(secondName, JSON.stringify(second));
       let result;

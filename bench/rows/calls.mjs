@@ -14,7 +14,9 @@ import { median, medians } from '../support/report.mjs';
 
 const KINDS = ['reference', 'primitives', 'async', '100 items', '1000 items'];
 const OFF_FORMS = ['traced', 'traceVariables', 'diagnostic'];
-const PEERS = ['by hand', 'njstrace', 'Langfuse', 'appmap-node', 'Logfire'];
+const QUICK_PEERS = ['by hand', 'Langfuse', 'njstrace'];
+const SLOW_PEERS = ['appmap-node', 'Logfire'];
+const PEERS = [...QUICK_PEERS, ...SLOW_PEERS];
 
 async function nanosecondsOf(name, kind, mode) {
   const args = [program('calls.js'), name, kind, mode];
@@ -44,8 +46,11 @@ export async function on(report, repeat) {
   report.heading('On, into memory: a call, in µs', KINDS);
   const names = ['traced', ...PEERS];
   const times = {};
-  for (const kind of KINDS)
-    times[kind] = await medians(names, repeat, (name) => nanosecondsOf(name, kind, 'on'));
+  for (const kind of KINDS) {
+    const measure = (name) => nanosecondsOf(name, kind, 'on');
+    const quick = await medians(['traced', ...QUICK_PEERS], repeat, measure);
+    times[kind] = { ...quick, ...(await medians(SLOW_PEERS, 1, measure)) };
+  }
   for (const name of names) report.line(name, ...KINDS.map((kind) => times[kind][name] / 1000));
   for (const kind of KINDS) {
     const [fastest] = PEERS.toSorted((a, b) => times[kind][a] - times[kind][b]);
