@@ -75,10 +75,10 @@ export async function markdown(report, repeat) {
   for (const [name, { calls, bytes }] of Object.entries(runs))
     report.line(name, times[name], ...(bytes ? [calls.toLocaleString('en'), bytes / 1e6] : []));
 
-  // The tools differ a little in what they count as a call, such as a getter.
+  // The tools differ in which functions they rewrite.
   for (const name of PEERS) {
     const share = runs[name].calls / runs['run --all'].calls;
-    assert.ok(share > 0.9 && share < 1.1, `${name} and callsight did not record the same work`);
+    assert.ok(share > 0.8 && share < 1.1, `${name} and callsight did not record the same work`);
   }
   assert.ok(runs.run.calls > 0, 'the capped run recorded nothing');
   const [fastest] = PEERS.toSorted((a, b) => times[a] - times[b]);

@@ -1,5 +1,5 @@
 const NAME_WIDTH = 34;
-const CELL_WIDTH = 14;
+const CELL_WIDTH = 16;
 
 export const rounded = (number) => Number(number.toPrecision(3)).toLocaleString('en');
 export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
