@@ -29,17 +29,18 @@ export interface Place {
 
 // Made on first need, because on Node 20 a storage in use slows every promise.
 const context = shared('place', () => ({
-  storage: undefined as AsyncLocalStorage<Place | undefined> | undefined,
+  storage: undefined as AsyncLocalStorage<(() => Place) | undefined> | undefined,
 }));
 
 export function currentPlace(): Place | undefined {
-  return context.storage?.getStore();
+  return context.storage?.getStore()?.();
 }
 
 /** Holds for the rest of the running task and for what it starts. The caller restores the earlier place. */
 export function setPlace(place: Place | undefined): void {
   context.storage ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)();
-  context.storage.enterWith(place);
+  // Node 20 and 22 keep the store on each promise. In a closure, printing the promise shows no live value.
+  context.storage.enterWith(place && (() => place));
 }
 
 export function runAt<T>(place: Place | undefined, action: () => T): T {

@@ -57,6 +57,8 @@ export function outputs(raw: unknown): string[] {
     if (OUTPUT_KEYWORDS.includes(item.toLowerCase())) return item.toLowerCase();
     if (/^\w+:\/\//.test(item))
       throw new Error('a URL goes in OTEL_EXPORTER_OTLP_ENDPOINT, with the output otlp');
+    if (/\.[cm]?[jt]sx?$/i.test(item))
+      throw new Error(`${item} is source code, and would have the trace added to it`);
     // A bare word is far more often a misspelt keyword than a file.
     if (!/[./\\]/.test(item)) throw new Error(`expected console, otlp, memory, or a file such as ./${item}`);
     return item;

@@ -68,6 +68,11 @@ describe('switching', { concurrency: 2 }, () => {
     assert.match(stderr, /^callsight: CALLSIGHT_DEPTH is "deep"[^\n]*\n$/);
   });
 
+  test('a source file is refused as an output', async () => {
+    const { stderr } = await recorded('a();', { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'main.mjs' });
+    assert.match(stderr, /^callsight: CALLSIGHT_OUTPUT .*main.mjs is source code.*\nCart.add/);
+  });
+
   test('shutdown ends open calls, stops recording, and leaves the buffer readable', async () => {
     const body = `await cs.traced(async function main() { a(); await cs.shutdown(); b(); })(); c();`;
     const { names, stderr } = await recorded(body, { CALLSIGHT: '1' });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { EventEmitter } from 'node:events';
 import { describe, test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
+import { format, promisify } from 'node:util';
 import { traced, traceMethods } from 'callsight';
 import { capture } from 'callsight/testing';
 import { outline } from '../support/calls.mjs';
@@ -310,6 +310,11 @@ describe('promise 1: the program behaves the same', () => {
       { CALLSIGHT: '1' },
     );
     assert.equal(stdout, 'unhandled\n');
+  });
+
+  test('promise 4: printing a promise that was made in a call shows nothing of the call', async () => {
+    const login = traced((password) => format('%o', Promise.resolve(password.length)));
+    assert.doesNotMatch((await capture(() => login('open-sesame'))).result, /sesame|secrets/);
   });
 
   test('a falsy throw', async () => {

@@ -17,11 +17,11 @@ export function ownSdkProgram({ order, file, sdk }) {
     const early = trace.getTracer('app');
     if ('${order}' === 'before') startSdk();
     else { cs.traced(() => early.startSpan('early').end())(); cs.reset(); startSdk(); }
-    const price = cs.traced(function price(sku) { return 5; });
-    const handle = cs.traced(async function handle() {
+    const price = cs.traced((sku) => 5, { name: 'price' });
+    const handle = cs.traced(async () => {
       await null;
       trace.getTracer('app').startActiveSpan('query', (span) => { price('A-1'); span.end(); });
-    });
+    }, { name: 'handle' });
     early.startActiveSpan('request', async (span) => {
       await handle();
       const captured = await capture(() => price('B-2'));
