@@ -1,5 +1,5 @@
-import type { Call, Trace } from '../model/call.js';
-import { openingRow, type RowOptions } from './call-rows.js';
+import type { Trace } from '../model/call.js';
+import type { RowOptions } from './call-rows.js';
 import { layOut, type Paint } from './layout.js';
 import type { Style } from './row.js';
 import { traceRows } from './tree-rows.js';
@@ -49,9 +49,4 @@ export function renderText(trace: Trace, options: TextOptions = {}): string {
 export function* textLines(trace: Trace, options: TextOptions = {}): Generator<string> {
   const paint = painter(options.color);
   for (const row of traceRows(trace, options)) yield layOut(row, paint, options.width);
-}
-
-/** `name(arg=value)`, shortened to about `width` columns if that is given. */
-export function formatCall(call: Call, { color, width }: TextOptions = {}): string {
-  return layOut({ ...openingRow(call, 0, {}), position: '' }, painter(color), width);
 }

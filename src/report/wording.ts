@@ -22,7 +22,7 @@ export function formatDuration(milliseconds: number): string {
 }
 
 /** `file` without `directory` in front. A file elsewhere keeps its whole path. */
-export function relativePath(file: string, directory: string | undefined): string {
+function relativePath(file: string, directory: string | undefined): string {
   if (!directory || !file.startsWith(directory)) return file;
   const rest = file.slice(directory.length);
   if (/[\\/]$/.test(directory)) return rest;
