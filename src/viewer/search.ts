@@ -1,5 +1,7 @@
 import { asTagged, type Value } from '../model/value.js';
 import { formatValue } from '../report/format-value.js';
+import { argumentOrder, isPositional } from '../report/call-rows.js';
+import { errorTitle } from '../report/value-shape.js';
 import type { Outline, Row } from './outline.js';
 import { fieldParts, partsOf, pathTo, stringOf, type Part } from './value-parts.js';
 
@@ -8,6 +10,8 @@ export type Scope = 'all' | 'names' | 'values';
 export interface Query {
   pattern: RegExp;
   scope: Scope;
+  /** For text that may span the parts of a row as it is drawn, such as `id: 4711` or `charge(`. */
+  asDrawn?: RegExp;
 }
 
 export interface Match {
@@ -26,7 +30,9 @@ export function parseQuery(input: string, scope: Scope): Query | undefined {
   let source = (quoted ?? text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
   if (quoted !== undefined) source = `^${source}$`;
   else if (/^-?\d+(\.\d+)?$/.test(text)) source = `(?<!\\d\\.?)${source}(?!\\.?\\d)`;
-  return { pattern: new RegExp(source, 'i'), scope };
+  const maySpan = quoted === undefined && /[:=,()[\]{}'→]/.test(text);
+  const asDrawn = maySpan ? new RegExp(/\d$/.test(text) ? `${source}(?!\\.?\\d)` : source, 'i') : undefined;
+  return { pattern: new RegExp(source, 'i'), scope, asDrawn };
 }
 
 export const matchesName = ({ pattern, scope }: Query, name: string): boolean =>
@@ -67,20 +73,38 @@ export function findIn(query: Query, parts: Part[]): string | undefined {
   return undefined;
 }
 
+/** Drawing every row takes time, so it is done only for a query that needs it. */
+const isDrawn = ({ asDrawn, scope }: Query, draw: () => string): boolean =>
+  asDrawn !== undefined && scope !== 'names' && asDrawn.test(draw());
+
+const drawn = (fields: Record<string, Value>, names?: string[], role?: string) => (): string =>
+  (names ?? argumentOrder(Object.keys(fields)))
+    .map((name) => {
+      const label = role === 'variable' ? `${name} = ` : isPositional(name) ? '' : `${name}=`;
+      return label + formatValue(fields[name]!);
+    })
+    .join(', ');
+
 function matchRow(query: Query, row: Row, traceEnd: number): Match | undefined {
   let { time } = row.item;
   const found = (where: string): Match => ({ row, time, where });
   const inFields = (role: string, fields: Record<string, Value> | undefined) => {
     const path = fields && findIn(query, fieldParts(fields));
-    return path === undefined ? undefined : found(`${role} ${path}`);
+    const name = path ?? Object.keys(fields ?? {}).find((key) => isDrawn(query, drawn(fields!, [key], role)));
+    return name === undefined ? undefined : found(`${role} ${name}`);
   };
   const inValue = (label: string, value: Value | undefined) => {
-    const path = value === undefined ? undefined : findIn(query, [{ label, value, indexed: true }]);
-    return path === undefined ? undefined : found(path);
+    if (value === undefined) return undefined;
+    const path = findIn(query, [{ label, value, indexed: true }]);
+    if (path !== undefined) return found(path);
+    return isDrawn(query, () => `→ ${formatValue(value)}`) ? found(label) : undefined;
   };
   switch (row.kind) {
     case 'variables':
-      return inFields('variable', row.item.values);
+      return (
+        inFields('variable', row.item.values) ??
+        (isDrawn(query, drawn(row.item.values, undefined, 'variable')) ? found('variables') : undefined)
+      );
     case 'note':
       return matchesText(query, row.item.text) ? found('note') : inFields('note detail', row.item.details);
     case 'skipped':
@@ -90,9 +114,14 @@ function matchRow(query: Query, row: Row, traceEnd: number): Match | undefined {
   if (matchesName(query, name)) return found('name');
   const atStart = inFields('argument', args) ?? inFields('attribute', attributes);
   if (atStart) return atStart;
+  if (query.scope !== 'values' && query.asDrawn?.test(`${name}(`)) return found('name');
+  if (isDrawn(query, () => `${query.scope === 'all' ? name : ''}(${drawn(args)()})`)) return found('call');
   time = duration === undefined ? traceEnd : time + duration;
   if (!error) return inValue('result', returned);
-  const inError = matchesName(query, error.name) || matchesText(query, error.message);
+  const inError =
+    matchesName(query, error.name) ||
+    matchesText(query, error.message) ||
+    isDrawn(query, () => errorTitle(error.name, error.message));
   return inError ? found('error') : inValue('error', error.value);
 }
 

@@ -39,6 +39,25 @@ test('a number is not found inside a longer one, and quotes ask for the whole', 
   assert.deepEqual(found(outline, "''"), ['g: argument v']);
 });
 
+test('text is found as it is drawn', () => {
+  const outline = outlineOf([
+    {
+      name: 'charge',
+      at: 0,
+      to: 2,
+      args: { order: { id: 4711 }, n: 2 },
+      inside: [{ at: 1, variables: { net: 39 } }],
+    },
+    { name: 'load', at: 3, to: 4, args: { order: { id: 47110 } }, returned: { id: 4711, sku: 'A' } },
+  ]);
+  assert.deepEqual(found(outline, 'id: 4711'), ['charge: argument order', 'load: result']);
+  assert.deepEqual(found(outline, 'charge('), ['charge: name']);
+  assert.deepEqual(found(outline, 'charge(', 'values'), []);
+  assert.deepEqual(found(outline, 'charge(order={ id: 4711 }, n=2)'), ['charge: call']);
+  assert.deepEqual(found(outline, 'net = 39'), ['variables: variable net']);
+  assert.deepEqual(found(outline, "sku: 'A'"), ['load: result']);
+});
+
 test('the scope tells names from values', () => {
   const outline = outlineOf([
     { name: 'total', at: 0, to: 1 },
