@@ -1,4 +1,5 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
+import { suggestOption } from './spelling.js';
 
 /** Each file in `commands/` exports one, as `command`. */
 export interface Command {
@@ -21,6 +22,9 @@ export function parseOptions<T extends Options>(args: string[], options: T): Par
     return parseArgs({ args, options, allowPositionals: true });
   } catch (error) {
     const cause = (error as Error).message.split(/\.\s/)[0]!.replace(/\.$/, '');
-    throw new CommandError(`${cause}. --help lists the options.`, { cause: error });
+    const unknown = /^Unknown option '(.+)'/.exec(cause)?.[1];
+    const flags = Object.keys(options).map((name) => `--${name}`);
+    const advice = (unknown && suggestOption(unknown, flags)) ?? '--help lists the options.';
+    throw new CommandError(`${cause}. ${advice}`, { cause: error });
   }
 }

@@ -15,7 +15,7 @@ export interface Filter {
   errors?: boolean;
   /** Keeps all that is under a match too. */
   children?: boolean;
-  /** How many levels of calls are kept. */
+  /** How many levels of calls are kept: from the top, or with `children` under each match. */
   depth?: number;
 }
 
@@ -33,28 +33,31 @@ interface Level {
   kept: Call[];
   /** How many calls below passed the tests, but lie too deep. */
   tooDeep: number;
-  matches: boolean;
+  /** How many levels above is the nearest call that passed the tests. */
+  belowMatch: number;
 }
 
 /** Keeps the matches, and the calls that led to them. What the depth hides is counted in its place. */
 export function filterTrace(trace: Trace, filter: Filter): Filtered {
   const { depth = Infinity } = filter;
   const tests = compile(filter);
-  const top: Level = { calls: trace.calls, next: 0, kept: [], tooDeep: 0, matches: false };
+  const showsChildren = filter.children && (filter.names ?? filter.value ?? filter.errors) !== undefined;
+  const top: Level = { calls: trace.calls, next: 0, kept: [], tooDeep: 0, belowMatch: Infinity };
   const levels = [top];
   let [kept, total] = [0, 0];
   for (let level = top; level !== top || top.next < top.calls.length; level = levels.at(-1)!) {
     const call = level.calls[level.next++];
     if (call) {
       total++;
-      const matches = (filter.children && level.matches) || tests.call(call);
-      levels.push({ call, calls: call.children, next: 0, kept: [], tooDeep: 0, matches });
+      const belowMatch = tests.call(call) ? 0 : level.belowMatch + 1;
+      levels.push({ call, calls: call.children, next: 0, kept: [], tooDeep: 0, belowMatch });
       continue;
     }
     levels.pop();
-    if (!level.matches && level.kept.length === 0 && level.tooDeep === 0) continue;
+    const isWanted = showsChildren ? level.belowMatch < Infinity : level.belowMatch === 0;
+    if (!isWanted && level.kept.length === 0 && level.tooDeep === 0) continue;
     const parent = levels.at(-1)!;
-    if (levels.length > depth) {
+    if (showsChildren ? level.belowMatch > depth && level.kept.length === 0 : levels.length > depth) {
       parent.tooDeep += level.tooDeep + 1;
     } else {
       parent.kept.push(withKept(level.call!, level));

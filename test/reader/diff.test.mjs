@@ -215,3 +215,29 @@ test('a value of any depth is compared', async () => {
   const run = (n) => [call('f', { x: `${'['.repeat(20_000)}${n}${']'.repeat(20_000)}` })];
   assert.match(await diff(run(1), run(2)), /\[0\] of f\n\n {2}A {2}1\n {2}B {2}2\n/);
 });
+
+test('a port that the system picked does not count, and a chosen one does', async () => {
+  const run = (port) => [
+    call('serve', {
+      req: { headers: { host: `127.0.0.1:${port}` }, remotePort: port },
+      url: `http://localhost:${port}/a`,
+    }),
+  ];
+  await assertSame(run(41_234), run(55_001));
+  await assertLead(run(3000), run(8080), 'argument req.headers.host of serve', [
+    "'127.0.0.1:3000'",
+    "'127.0.0.1:8080'",
+  ]);
+  await assertLead(
+    [call('f', { report: 41_234 })],
+    [call('f', { report: 55_001 })],
+    'argument report of f',
+    [41_234, 55_001],
+  );
+});
+
+test('a value that a limit cut is owned up to, with the options that lift limits', async () => {
+  const run = [call('f', { a: { text: { $callsight: 'string', text: 'abc', more: 5 } } })];
+  assert.match(await diff(run, run), /not compared\.\n.*--all, --items, --depth or --string-length/);
+  assert.doesNotMatch(await diff(each('f', [1]), each('f', [1])), /limit/);
+});

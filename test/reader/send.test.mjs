@@ -73,6 +73,13 @@ describe('the send command', { concurrency: 3 }, () => {
     assert.deepEqual(backend.requests, []);
   });
 
+  test('a 404 from --endpoint names the option, not the variable', async (t) => {
+    const chosen = await startOtlpServer({ answer: () => ({ status: 404 }) });
+    t.after(() => chosen.close());
+    const { stderr } = await send(t, [shop, '--endpoint', chosen.url]);
+    assert.match(stderr, /404.*--endpoint takes the base URL/);
+  });
+
   test('a 404 for logs is normal', async (t) => {
     const answer = ({ signal }) => (signal === 'logs' ? { status: 404 } : undefined);
     const { status, stdout, stderr } = await send(t, [shop], { answer });

@@ -84,6 +84,8 @@ describe('the view command', { concurrency: 3 }, () => {
   const mistakes = [
     [['nowhere.jsonl'], /nowhere\.jsonl: there is no such file/],
     [['.'], /it is a folder/],
+    [['a', '--error'], /Did you mean --errors\?/],
+    [[save('2026-01-02T03:04:05.678Z f(a=1) → 1   a.js:1\n')], /call tree as text.* ends in \.jsonl/],
     [['a', 'b'], /takes one trace file/],
     [['a', '--depth', '0'], /--depth takes a whole number/],
     [[fixture('format-1.jsonl'), '--html', '.'], /cannot write \. \(EISDIR\)/],
@@ -138,6 +140,16 @@ describe('the view command', { concurrency: 3 }, () => {
     assert.match(folder.read('out/page.html'), /^<!doctype html>/i);
   });
 
+  test('never overwrites another trace, but does replace a page', async () => {
+    const [file, other] = [saveRun([call('main')]), linesOf(spansOf([call('other')]))];
+    folder.write('other.json', other);
+    const { status, stderr } = await view([file, '--html', 'other.json']);
+    assert.deepEqual([status, folder.read('other.json')], [2, other]);
+    assert.match(stderr, /would overwrite the trace/);
+    folder.write('old.html', '<!doctype html>');
+    assert.equal((await view([file, '--html', 'old.html'])).status, 0);
+  });
+
   test('never overwrites its input, under any name', async () => {
     const file = saveRun([call('main')]);
     const before = folder.read(file);
@@ -176,6 +188,8 @@ describe('filters', async () => {
     [{ errors: true }, 'main[pay[charge]]'],
     [{ errors: true, depth: 2 }, 'main[pay]'],
     [{ depth: 1 }, 'main idle'],
+    [{ names: ['pay'], children: true, depth: 1 }, 'main[pay[charge]]'],
+    [{ names: ['main'], children: true, depth: 1 }, 'main[Cart.add Cart.size pay]'],
   ];
   for (const [filter, kept] of cases) {
     test(`${JSON.stringify(filter)} keeps the matches and their callers, in a page too`, () => {

@@ -38,7 +38,7 @@ export const command: Command = {
     const progress = new Progress(inputStats(file)?.size);
     const warn = (message: string): void => {
       progress.erase();
-      warnOnce(message);
+      warnOnce(env === process.env ? message : message.replace('OTEL_EXPORTER_OTLP_ENDPOINT', '--endpoint'));
     };
     const createLane = (signal: Signal): Lane => {
       const endpoint = endpointFor(signal, env);

@@ -12,7 +12,7 @@ import { appearanceOf } from '../../sdk/outputs/terminal.js';
 import { pagePieces } from '../../viewer/page.js';
 import { openInBrowser } from '../browser.js';
 import { CommandError, parseOptions, type Command } from '../command.js';
-import { inputName, inputStats, onlyInput, STDIN } from '../input/batches.js';
+import { inputName, inputStats, onlyInput, readBatches, STDIN } from '../input/batches.js';
 import { readRecords, readTrace, toTrace } from '../input/records.js';
 import { patternsOf } from '../patterns.js';
 import { printAll } from '../print.js';
@@ -26,7 +26,7 @@ or Jaeger's v3 API, and may be gzipped. - reads stdin.
   --value TEXT     Only calls that have TEXT in an argument, variable, result or note
   --errors         Only calls that failed
   --children       Also show all that is under those calls
-  --depth N        Only the first N levels of calls
+  --depth N        Only the first N levels of calls; with --children, N levels under each match
   --no-timings     Leave out durations
   --html OUT       Write one self-contained page in place of the tree; - is stdout
   --open           Open the page in a browser
@@ -89,7 +89,7 @@ async function printTree(file: string, filter: Filter | undefined, options: Opti
 }
 
 async function makePage(file: string, filter: Filter | undefined, { html, open }: Options): Promise<void> {
-  checkTarget(file, html, open);
+  await checkTarget(file, html, open);
   const warnings: string[] = [];
   const warn: Warn = (message) => {
     warnings.push(message);
@@ -109,14 +109,27 @@ function select(records: Records, file: string, filter: Filter | undefined, warn
   return filter ? recordsOf(applyFilter(trace, filter, warn), records) : records;
 }
 
-function checkTarget(file: string, html: string | undefined, open: boolean | undefined): void {
+async function checkTarget(file: string, html: string | undefined, open: boolean | undefined): Promise<void> {
   if (html === '') throw new CommandError('--html needs the name of the page to write.');
   if (html === STDIN && open) throw new CommandError('--open needs a file, and --html - writes none.');
   if (html === undefined || html === STDIN) return;
   const [input, target] = [inputStats(file), inputStats(html)];
-  if (input?.isFile() && input.ino === target?.ino && input.dev === target.dev) {
-    throw new CommandError(`--html ${html} would overwrite the trace. Give the page another name.`);
+  if (!target?.isFile()) return;
+  if ((input?.ino === target.ino && input.dev === target.dev) || (await isTrace(html))) {
+    throw new CommandError(
+      `--html ${html} would overwrite the trace in that file. Give the page another name.`,
+    );
   }
+}
+
+/** The name speaks for a trace that is too damaged to read. */
+async function isTrace(file: string): Promise<boolean> {
+  if (/\.jsonl(\.gz)?$/i.test(file)) return true;
+  let hasRecord = false;
+  const batches = readBatches(file, { warn() {}, onRecord: () => (hasRecord = true) });
+  await batches.next().catch(() => {});
+  await batches.return(undefined);
+  return hasRecord;
 }
 
 /** Traces hold private data, so only the owner can read a new page. */

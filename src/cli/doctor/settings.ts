@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { SETTING_NAMES, TABLE } from '../../settings/table.js';
+import { isOneSlipFrom } from '../spelling.js';
 import { note, ok, problem, variable, type Finding, type Setup } from './finding.js';
 
 const KNOWN_VARIABLES = [
@@ -53,15 +54,6 @@ function checkSpelling(name: string): Finding[] {
   const isRead = KNOWN_VARIABLES.includes(capitals) && process.env[capitals] !== undefined;
   const meant = !isRead && KNOWN_VARIABLES.find((known) => isOneSlipFrom(known, capitals));
   return meant ? [problem(`${name} is not a setting, and is ignored.`, `Did you mean ${meant}?`)] : [];
-}
-
-/** A letter added, left out or changed, or two neighbours swapped. */
-function isOneSlipFrom(known: string, name: string): boolean {
-  let at = 0;
-  while (at < known.length && known[at] === name[at]) at++;
-  const [a, b] = [known.slice(at), name.slice(at)];
-  const isSwap = a[0] === b[1] && a[1] === b[0] && a.slice(2) === b.slice(2);
-  return isSwap || a.slice(1) === b || a === b.slice(1) || a.slice(1) === b.slice(1);
 }
 
 function checkDotEnv(): Finding[] {

@@ -177,9 +177,11 @@ function cutInTheMiddle(line: number): InputProblem {
 function notJson(bytes: Buffer, line: number): InputProblem {
   const text = bytes.toString();
   const problem = (cause: string) => new InputProblem(cause, line);
-  const advice = 'Record a trace file with CALLSIGHT_OUTPUT=trace.jsonl';
+  const advice =
+    "A trace file's name ends in .jsonl: record one with --output trace.jsonl or CALLSIGHT_OUTPUT";
   if (/(?![\t-\r]|\p{Cc}\[)\p{Cc}/u.test(text)) return problem('this is binary data, not OTLP JSON');
   if (/^<(!doctype )?html/i.test(text)) return problem(`this is a page, to open in a browser. ${advice}`);
-  if (/[├└]─|^[\w$.#]+\(.*\)/m.test(text)) return problem(`this is a call tree as text. ${advice}`);
+  if (/[├└]─|^(\d{4}-\S+Z )?(new )?[\w$.#]+\(.*\)|^\d{4}-\S+Z .* {2}\S+:\d+$/m.test(text))
+    return problem(`this is a call tree as text. ${advice}`);
   return problem(`expected a JSON object, found ${excerpt(text.split(/[\r\n]/, 1)[0])}`);
 }

@@ -2,7 +2,7 @@ import type { Trace } from '../../model/call.js';
 import { endingOf, endOf, entriesOf, inputsOf, outline, type Fact, type Node } from './outline.js';
 import { pairCalls } from './pair-calls.js';
 import { groupBy } from './sequence.js';
-import { firstDifference, hashOf, ignoring, type Ignores, type ValueDifference } from './values.js';
+import { firstDifference, hashOf, ignoring, isCut, type Ignores, type ValueDifference } from './values.js';
 
 export interface CompareOptions {
   /** Patterns for names of arguments, variables, fields and functions. */
@@ -54,7 +54,7 @@ export function compareTraces(a: Trace, b: Trace, options: CompareOptions = {}):
   const pending: [Node, Node][] = [[outline(a, ignores), outline(b, ignores)]];
   for (let pair = pending.pop(); pair; pair = pending.pop()) {
     paired++;
-    partial ||= pair.some(({ contents }) => contents.skipped);
+    partial ||= pair.some((node) => isPartial(node, ignores));
     compareOwn(pair, ignores, report);
     const { pairs, onlyA, onlyB, moved } = pairCalls(pair[0].children, pair[1].children, ignores);
     for (const node of onlyA) report({ kind: 'onlyA', a: sighting(node) });
@@ -64,6 +64,11 @@ export function compareTraces(a: Trace, b: Trace, options: CompareOptions = {}):
     for (const inner of pairs.reverse()) pending.push(inner);
   }
   return { groups: [...groups.values()].sort((a, b) => byMoment(a.first, b.first)), paired, partial };
+}
+
+function isPartial(node: Node, ignores: Ignores): boolean {
+  if (node.contents.skipped) return true;
+  return [inputsOf, entriesOf, endingOf].some((factsOf) => isCut(factsOf(node, ignores), ignores));
 }
 
 const AT_END: readonly Fact['role'][] = ['result', 'error', 'outcome'];

@@ -31,6 +31,11 @@ const HEADINGS: Record<Difference['kind'], string> = {
   moved: 'In another order',
 };
 
+const CAVEAT = [
+  'What a limit left out of a run was not compared.',
+  'To record more, give callsight run --all, --items, --depth or --string-length.',
+];
+
 const line = (pieces: Piece[], position = ''): Row => ({ depth: 0, joint: 'middle', pieces, position });
 const indented = (row: Row): Row => ({ ...row, pieces: [piece('plain', '  '), ...row.pieces] });
 const BLANK = line([]);
@@ -41,9 +46,7 @@ export function describeComparison(comparison: Comparison, options: DescribeOpti
 }
 
 function rowsOf({ groups, paired, partial }: Comparison, options: DescribeOptions): Row[] {
-  const caveat = partial
-    ? [line([piece('warning', 'What a limit left out of a run was not compared.')])]
-    : [];
+  const caveat = partial ? CAVEAT.map((text) => line([piece('warning', text)])) : [];
   if (groups.length === 0) {
     return [line([piece('plain', `No differences in ${counted(paired, 'call')}.`)]), ...caveat];
   }

@@ -36,8 +36,19 @@ const STACK_FRAMES = /\n {2,}(?:at .*|\.\.\. \d+ lines? matching cause stack tra
 export const withoutStack = (text: string): string =>
   text.includes('\n') ? text.replace(STACK_FRAMES, '') : text;
 
+const PORT_NAME = /(^|[._-])(port|PORT)$|[a-z]Port$/;
+const LOCAL_PORT = /(?<=(?:localhost|127\.0\.0\.1|0\.0\.0\.0|::1|\[::1?\]):)\d{5}\b/g;
+
+/** In the range from which systems pick one for `listen(0)` and for each outgoing connection. */
+const isChancePort = (port: unknown): boolean => Number(port) >= 32_768 && Number(port) <= 65_535;
+
+const withoutPorts = (text: string): string =>
+  text.includes(':') ? text.replace(LOCAL_PORT, (port) => (isChancePort(port) ? 'PORT' : port)) : text;
+
 function partsOf({ value, name }: Member, ignores: Ignores): Parts {
-  if (typeof value === 'string') return { type: 'string', own: withoutStack(value) };
+  if (typeof value !== 'object' && isChancePort(value) && PORT_NAME.test(name))
+    return { type: typeof value, own: 'PORT' };
+  if (typeof value === 'string') return { type: 'string', own: withoutPorts(withoutStack(value)) };
   if (typeof value !== 'object' || value === null) return { type: typeof value, own: String(value) };
   if (Array.isArray(value)) return { type: 'list Array', own: '', members: items(value, name) };
   const tag = asTagged(value);
@@ -58,9 +69,9 @@ function partsOf({ value, name }: Member, ignores: Ignores): Parts {
   }
   if (tag?.$callsight === 'string' && typeof tag.text === 'string') {
     const text = withoutStack(tag.text);
-    return { type: 'string', own: text === tag.text ? text + more : text };
+    return { type: 'string', own: withoutPorts(text) + (text === tag.text ? more : '') };
   }
-  if (tag) return { type: tag.$callsight, own: formatValue(value) };
+  if (tag) return { type: tag.$callsight, own: withoutPorts(formatValue(value)) };
   return { type: 'object ', own: '', members: fields(value, name, ignores) };
 }
 
@@ -138,6 +149,19 @@ export function eachFeature(member: Member, ignores: Ignores, visit: (feature: n
     for (const [step, member] of members)
       pending.push({ member, path: new Hash().hash(next.path).text(step).value });
   }
+}
+
+/** Whether a limit left out a part of any of the values. */
+export function isCut(members: readonly Member[], ignores: Ignores): boolean {
+  const pending = [...members];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (typeof next.value !== 'object') continue;
+    const tag = asTagged(next.value);
+    if (tag && 'more' in tag && tag.more) return true;
+    if (tag?.$callsight === 'opaque' && (tag.class === 'Object' || tag.size !== undefined)) return true;
+    for (const member of partsOf(next, ignores).members?.values() ?? []) pending.push(member);
+  }
+  return false;
 }
 
 export function hashOf(members: readonly Member[], ignores: Ignores): number {
