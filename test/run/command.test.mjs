@@ -143,7 +143,8 @@ test('a copy of callsight in a folder with spaces shares its state with the proj
 test('-- npm test traces the scripts and not npm, into one file that the next run replaces', async () => {
   const program = app({
     'package.json': JSON.stringify({ scripts: { test: 'node a.js && cd sub && node ../a.js' } }),
-    'a.js': adds,
+    'a.js': `require('dep');${adds}`,
+    'node_modules/dep/index.js': '',
     'sub/keep': '',
   });
   const env = { npm_config_update_notifier: 'false' };
@@ -182,4 +183,9 @@ test('the example shows its bug', async () => {
   assert.equal(stdout, 'First free hour: 11:00\n');
   assert.match(stderr, /busyUntil = 13 +:16\n.*'call'.*\n.*busyUntil = 11 +:16/);
   assert.deepEqual(warningsIn(stderr), []);
+});
+
+test('promise 1: process.title is the name that Node was started by', async () => {
+  const program = app({ 'main.js': 'console.log(process.title, process.argv0);' });
+  assert.equal((await program.run(['main.js'], { argv0: 'node' })).stdout, 'node node\n');
 });

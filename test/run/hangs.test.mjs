@@ -192,3 +192,25 @@ test('promise 3: --timeout shows the open calls', { concurrency: true }, async (
     }),
   ]);
 });
+
+test('Ctrl-C with no open call names what keeps the process alive', async () => {
+  const run = await stuck({
+    'main.js': `(function start() { setInterval(Date, 1000); })();
+      require('net').createServer().listen(0, '127.0.0.1').on('listening', console.log.bind(console, 'ready', process.pid));`,
+  });
+  run.toGroup('SIGINT');
+  assert.match(
+    (await run.done).stderr,
+    /no traced call is open at SIGINT.* kept alive by 1 listening server \(TCPServerWrap\), 1 timer \(Timeout\)\.\n/,
+  );
+});
+
+test('--timeout in a loop that --match leaves out says where it is, and that nothing was traced', async () => {
+  const program = app({ 'main.js': `${spin}main('a');` });
+  let result = { stdout: '' };
+  // On a busy machine the time may pass before the program is stuck.
+  for (let seconds = 1; !result.stdout && seconds < 30; seconds *= 4)
+    result = await program.run(['--timeout', `${seconds}s`, '--match', 'foo', 'main.js']);
+  assert.match(result.stderr, /no traced call is open at SIGTERM.* running code .*main\.js:1\.\n/);
+  assert.match(result.stderr, /nothing was traced: .*--match foo/);
+});

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { root } from '../support/program.mjs';
 import { app, callsIn, warningsIn } from './support.mjs';
 
 function assertOneWarning({ stderr }, pattern) {
@@ -75,4 +76,63 @@ test('a valid file that cannot be rewritten runs untouched, with one warning for
   assert.equal(result.stdout, '5\n5\n');
   assert.deepEqual(callsIn(result.stderr), ['main()', 'main()']);
   assertOneWarning(result, /odd\.js runs untraced, because it could not be rewritten/);
+});
+
+const shop = app({
+  'main.js': "function f() { let a = 1; return a; } function g() { require('semver')(); } f(); g();",
+  'node_modules/semver/index.js': 'module.exports = function valid() {};',
+});
+
+for (const [args, pattern] of [
+  [['--include', 'semver'], /nothing was traced: .* write --include node_modules\/semver\./],
+  [['--include', 'main.js,semver'], /^callsight: --include semver .* write --include node_modules\/semver\./],
+  [['--include', 'node_modules/semver,node_modules/nope'], /--include node_modules\/nope matches no file/],
+  [['--vars', 'f,nosuch,-g'], /--vars nosuch matches no function/],
+  [['--vars', 'f', '--match', 'g'], /--vars f shows no variables, because --match g/],
+  [['--var', 'f'], /no option --var\. Did you mean --vars\?$/],
+]) {
+  test(`run ${args.join(' ')} names the one pattern or option at fault`, async () => {
+    assertOneWarning(await shop.run([...args, 'main.js']), pattern);
+  });
+}
+
+test('patterns that all match get no warning, also from the preload and in an ES module', async () => {
+  shop.write(
+    'main.mjs',
+    "import valid from 'semver'; new (class A { constructor() { this.f(); } f() { valid(); } })();",
+  );
+  const env = { CALLSIGHT_INCLUDE: '*.mjs,node_modules/semver', CALLSIGHT_VARS: 'f,valid' };
+  for (const result of [
+    await shop.run(['main.mjs'], { env }),
+    await shop.node(['--require', `${root}dist/register.js`, 'main.mjs'], { env }),
+  ]) {
+    assert.match(result.stderr, /valid\(\)/);
+    assert.deepEqual(warningsIn(result.stderr), []);
+  }
+});
+
+test('code from -e or stdin is said not to be traced', async () => {
+  const input = '(function work() {})()';
+  for (const args of [['-e', input], []])
+    assertOneWarning(
+      await shop.run(['--', process.execPath, ...args], { input }),
+      /-e, -p or stdin is not traced/,
+    );
+});
+
+test('passing on a type as a value gets the advice to write export type', async () => {
+  const result = await app({
+    'lib.mts': 'export interface Row { id: number }\nexport const k = 1;',
+    'main.mts': "export { Row, k } from './lib.mjs';",
+  }).run(['main.mts']);
+  assert.equal(result.status, 1);
+  assertOneWarning(result, /if Row is a type, write export type \{ Row \}/);
+});
+
+test('the report of an uncaught error in TypeScript quotes no rewritten line', async () => {
+  const { stderr } = await app({ 'main.ts': "function f() {\n  throw new Error('x');\n}\nf();" }).run([
+    'main.ts',
+  ]);
+  assert.match(stderr, /at f \(.*main\.ts:2:/);
+  assert.doesNotMatch(stderr, /__cs/);
 });

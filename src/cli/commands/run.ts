@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { anchoredOutputs } from '../../instrument/family/child-environment.js';
-import { explainSilence } from '../../instrument/family/facts.js';
+import { explainSilence } from '../../instrument/family/advice.js';
+import { RESTRICTED, usesPermissions } from '../../instrument/family/permission.js';
 import {
   LARGER_STACK,
   PRELOAD,
@@ -47,7 +48,9 @@ export const command: Command = {
     }
     const program = findProgram(options.program);
     const isOff = readSurroundings().lockedOffBy !== undefined;
-    const { status, signal } = await (isOff ? runUntouched : runTraced)(program, options);
+    const isRestricted = usesPermissions([program.command, ...program.args], process.env.NODE_OPTIONS);
+    if (isRestricted && !isOff) warnOnce(RESTRICTED);
+    const { status, signal } = await (isOff || isRestricted ? runUntouched : runTraced)(program, options);
     return signal ? dieBy(signal) : (status ?? 1);
   },
 };
@@ -82,8 +85,8 @@ async function runTraced(program: Program, options: RunOptions): Promise<Outcome
     const facts = readMarks(folder.path, 'fact');
     const settings = settingsIn(env);
     if (!facts.includes('recorded')) emptyEarlierTraces(settings.output);
-    const advice = outcome.interrupted ? undefined : explainSilence(facts, settings);
-    if (advice) warnOnce(advice);
+    const endedTooSoon = outcome.interrupted && !facts.includes('started');
+    if (!endedTooSoon) for (const advice of explainSilence(facts, settings)) warnOnce(advice);
     return outcome;
   } finally {
     // A shell that the timeout killed may have just started a program, which has yet to learn of it.

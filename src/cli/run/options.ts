@@ -2,6 +2,7 @@ import { duration } from '../../settings/parsers.js';
 import { parseSetting } from '../../settings/resolve.js';
 import { SETTING_NAMES, TABLE, type SettingName, type Settings } from '../../settings/table.js';
 import { CommandError } from '../command.js';
+import { suggestOption } from '../spelling.js';
 
 export interface RunOptions {
   settings: Partial<Settings>;
@@ -60,9 +61,10 @@ export function parseRunOptions(args: readonly string[]): RunOptions {
     } else if (flag === '--timeout') options.timeout = parseTimeout(value());
     else if (flag === '--help' || flag === '-h') options.help = true;
     else {
-      throw new CommandError(
-        `run has no option ${flag}. --help lists the options. Node's own go after --, as in: callsight run -- node ${flag} app.js`,
-      );
+      const advice =
+        suggestOption(flag, [...NAMES.map(flagOf), '--otlp', '--timeout']) ??
+        `--help lists the options. Node's own go after --, as in: callsight run -- node ${flag} app.js`;
+      throw new CommandError(`run has no option ${flag}. ${advice}`);
     }
   }
   for (const [name, text] of texts) {

@@ -62,7 +62,9 @@ export async function supervise(program: Program, { env, timeout, folder }: Supe
 }
 
 function start({ command, args, script }: Program, env: NodeJS.ProcessEnv): ChildProcess {
-  if (process.platform !== 'win32' || script) return spawn(command, args, { env, stdio: 'inherit' });
+  // `process.title` comes from this name, which is `node` when a shell starts the script.
+  if (script) return spawn(command, args, { env, stdio: 'inherit', argv0: process.argv0 });
+  if (process.platform !== 'win32') return spawn(command, args, { env, stdio: 'inherit' });
   // On Windows, npm and its kind are batch files, which only the shell can run.
   const quote = (word: string): string =>
     /^[\w./\\:=-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;

@@ -5,12 +5,16 @@ import { fileURLToPath } from 'node:url';
 import threads, { type WorkerOptions } from 'node:worker_threads';
 import { guarded } from '../../runtime/guard.js';
 import { state } from '../../runtime/switch.js';
+import { warnOnce } from '../../runtime/warn.js';
 import type { Additions, Env } from './child-environment.js';
+import { leftOut, RESTRICTED, usesPermissions } from './permission.js';
 
 interface SpawnOptions {
   cwd?: string | URL;
   env?: Env;
   envPairs?: string[];
+  file?: string;
+  args?: string[];
 }
 
 type Start = (...args: unknown[]) => unknown;
@@ -19,11 +23,15 @@ type Start = (...args: unknown[]) => unknown;
 export const untracedSpawnSync = childProcess.spawnSync;
 
 export function followChildren(additions: Additions, onWorker: () => void): void {
-  const extend = (env: Env, cwd?: string | URL): Env | undefined =>
+  const extend: Extend = (command, env, cwd) =>
     guarded('trace a child process', () => {
       const all: Env = {};
       // As in Node, a variable on the prototype counts.
       for (const name in env) all[name] = env[name];
+      if (usesPermissions(command, all.NODE_OPTIONS)) {
+        warnOnce(RESTRICTED);
+        return leftOut(all);
+      }
       return { ...all, ...additions(all, cwd instanceof URL ? fileURLToPath(cwd) : cwd || undefined) };
     });
   followAsynchronousStarts(extend);
@@ -32,7 +40,7 @@ export function followChildren(additions: Additions, onWorker: () => void): void
   syncBuiltinESMExports();
 }
 
-type Extend = (env: Env, cwd?: string | URL) => Env | undefined;
+type Extend = (command: unknown[], env: Env, cwd?: string | URL) => Env | undefined;
 
 /** A proxy keeps the function's name, length and properties. */
 function adjustArguments(owner: object, name: string, adjust: (args: unknown[]) => void): void {
@@ -51,7 +59,11 @@ function followAsynchronousStarts(extend: Extend): void {
     const options = args[0] as SpawnOptions | undefined;
     if (!Array.isArray(options?.envPairs)) return;
     const given = options.envPairs.map((pair) => /^(.[^=]*)=(.*)$/s.exec(pair)?.slice(1) ?? [pair, '']);
-    const env = extend(Object.fromEntries(given) as Env, options.cwd);
+    const env = extend(
+      [options.file, ...(options.args?.slice(1) ?? [])],
+      Object.fromEntries(given) as Env,
+      options.cwd,
+    );
     if (env) options.envPairs = Object.entries(env).map(([name, value]) => `${name}=${value}`);
   });
 }
@@ -63,7 +75,7 @@ function followSynchronousStart(name: string, extend: Extend): void {
     const options = (args[index] ?? {}) as SpawnOptions;
     // Node refuses options of the wrong type in its own words.
     if (typeof options !== 'object' || Array.isArray(options) || !isFolder(options.cwd)) return;
-    const env = extend(options.env || process.env, options.cwd);
+    const env = extend(args.slice(0, index).flat(), options.env || process.env, options.cwd);
     if (env) args[index] = { ...options, env };
   });
 }

@@ -37,11 +37,14 @@ export function stderrIdentity(): string | undefined {
 
 export const PRELOAD = join(__dirname, '..', '..', 'register.js');
 
+const PRELOAD_OPTION = `--require "${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
+
 /** `--require`, because `--import` sends a CommonJS program through another loader and so reorders its ticks. */
 export function withPreload(nodeOptions = ''): string {
-  const option = `--require "${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
-  return nodeOptions.includes(option) ? nodeOptions : `${option} ${nodeOptions}`.trimEnd();
+  return nodeOptions.includes(PRELOAD_OPTION) ? nodeOptions : `${PRELOAD_OPTION} ${nodeOptions}`.trimEnd();
 }
+
+export const withoutPreload = (nodeOptions: string): string => nodeOptions.replace(PRELOAD_OPTION, '').trim();
 
 /**
  * A rewritten function has a larger frame, so a script gets twice the usual stack. NODE_OPTIONS does not take

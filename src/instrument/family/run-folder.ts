@@ -13,6 +13,7 @@ import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { now } from '../../runtime/clock.js';
 import { writeStderr } from '../../runtime/write.js';
+import type { RunContext } from './run-context.js';
 
 type Kind = 'text' | 'fact' | 'watching' | 'warned' | 'event';
 
@@ -34,6 +35,9 @@ export function leaveMark(folder: string, kind: Kind, name: string | number): bo
 export function hasMark(folder: string, kind: Kind, name: string): boolean {
   return existsSync(join(folder, `${kind}.${name}`));
 }
+
+export const hasTimedOut = ({ folder }: RunContext): boolean =>
+  folder !== undefined && hasMark(folder, 'event', 'timeout');
 
 export function removeMark(folder: string, kind: Kind, name: string | number): void {
   rmSync(join(folder, `${kind}.${name}`), { force: true });

@@ -5,7 +5,9 @@ import { guarded } from '../../runtime/guard.js';
 import { parts } from '../../runtime/parts.js';
 import { warnOnce } from '../../runtime/warn.js';
 import { stderrRoute } from '../../runtime/write.js';
-import { createFacts, explainSilence, listFacts, note, type Facts } from './facts.js';
+import type { Settings } from '../../settings/table.js';
+import { explainSilence } from './advice.js';
+import { createFacts, listFacts, note, type Facts } from './facts.js';
 import { inheritedRun, stderrIdentity, type RunContext } from './run-context.js';
 import { openRunFolder, readMarks, relayText, type RunFolder } from './run-folder.js';
 
@@ -17,6 +19,7 @@ export function routeStderr({ folder, stderr }: RunContext): void {
 export class RunMember {
   readonly facts: Facts;
   readonly run: RunContext;
+  private readonly settings: Settings;
   private readonly beganRun: boolean;
   private ownFolder: RunFolder | undefined;
 
@@ -25,7 +28,8 @@ export class RunMember {
     this.beganRun = !inherited;
     this.run = inherited ?? { root: process.cwd(), stderr: stderrIdentity() };
     routeStderr(this.run);
-    this.facts = createFacts(this.run.folder);
+    this.settings = describeSettings().values;
+    this.facts = createFacts(this.settings, this.run.folder);
     onFirstCall(() => note(this.facts, 'recorded'));
     process.on('uncaughtExceptionMonitor', () => note(this.facts, 'failed'));
     if (this.beganRun) process.on('exit', () => guarded('end the run', () => this.endRun()));
@@ -40,8 +44,10 @@ export class RunMember {
   private endRun(): void {
     const facts = [...listFacts(this.facts), ...(this.run.folder ? readMarks(this.run.folder, 'fact') : [])];
     this.ownFolder?.close();
-    const advice = explainSilence(facts, describeSettings().values);
-    if (advice) warnOnce(advice);
+    const { include, vars } = this.settings;
+    // The loaders keep the patterns that they started with, whatever the program has configured since.
+    for (const advice of explainSilence(facts, { ...describeSettings().values, include, vars }))
+      warnOnce(advice);
   }
 }
 

@@ -4,28 +4,35 @@ import { assemble } from '../../report/assemble.js';
 import { renderText } from '../../report/text-tree.js';
 import { parts } from '../../runtime/parts.js';
 import { currentSettings } from '../../runtime/switch.js';
+import { warnOnce } from '../../runtime/warn.js';
 import { writeStderr } from '../../runtime/write.js';
 import { appearanceOf } from '../../sdk/outputs/terminal.js';
+import { describeIdleness } from './idle.js';
 import type { Request } from './protocol.js';
 
 /** Enough to show where a loop is stuck. */
 const LATEST_VARIABLES = 5;
 
 /** Prints the open calls on stderr, whatever the outputs are. A final request also ends them, in every output. */
-export function reportOpenCalls({ cause, final }: Request): void {
+export function reportOpenCalls({ cause, final }: Request, explainsNone: boolean): void {
   const { collector } = parts;
-  if (!collector) return;
   try {
+    const records = collector?.read(undefined);
+    if (!records?.spans.some(({ end }) => end === undefined)) {
+      const none = `no traced call is open at ${cause}, on the main thread of process ${process.pid}.`;
+      if (explainsNone) warnOnce(`${none} ${describeIdleness()}`, 'no open call');
+      return;
+    }
     const { output, only } = currentSettings();
     // The console output shows unfinished calls by itself, unless it is waiting for slow ones alone.
     if (final && output.includes('console') && (only.length === 0 || only.includes('errors'))) return;
-    const calls = onlyOpen(assemble(collector.read(undefined)).calls);
+    const calls = onlyOpen(assemble(records).calls);
     if (calls.length === 0) return;
     const place = isMainThread ? `process ${process.pid}` : `worker ${threadId} of process ${process.pid}`;
     const tree = renderText({ calls, variables: [], notes: [], dropped: 0 }, appearanceOf(2));
     writeStderr(`callsight: calls still open at ${cause}, in ${place}:\n${tree}`);
   } finally {
-    if (final) collector.finishSync();
+    if (final) collector?.finishSync();
   }
 }
 

@@ -10,6 +10,7 @@ import { state } from '../../runtime/switch.js';
 import { reportFault } from '../../runtime/warn.js';
 import { before } from '../../sdk/signals/process-hooks.js';
 import type { RunContext } from '../family/run-context.js';
+import { hasTimedOut } from '../family/run-folder.js';
 import type * as OpenCalls from './open-calls.js';
 import { CELL, PROGRESS, RESPONDER, WATCHED } from './protocol.js';
 import type { Request, ToWatchdog, WatchdogData, Watched } from './protocol.js';
@@ -19,8 +20,8 @@ const FATAL = [...WATCHED, 'SIGHUP', 'SIGQUIT', 'SIGKILL'] as const;
 
 const openCalls = lazy(() => require('./open-calls.js') as typeof OpenCalls);
 
-function report(request: Request): void {
-  guarded('show the open calls', () => openCalls().reportOpenCalls(request));
+function report(request: Request, explainsNone = false): void {
+  guarded('show the open calls', () => openCalls().reportOpenCalls(request, explainsNone));
 }
 
 /** Lets the watchdog ask this thread for its open calls. */
@@ -57,11 +58,13 @@ export function watchForHangs(run: RunContext): Watch {
     stderr: true,
   });
   const tell = (message: ToWatchdog): void => watchdog.postMessage(message);
+  // Programs end their idle children with SIGTERM all the time, and nobody is asking why those were alive.
+  const isAsked = (cause: string): boolean => cause === 'SIGINT' || hasTimedOut(run);
 
   /** Ends the trace, and runs no more of the program: the watchdog ends the process. */
-  const finish = (cause: string): never => {
+  const finish = (cause: string, explainsNone = false): never => {
     Atomics.store(cells, CELL.progress, PROGRESS.started);
-    report({ cause, final: true, ticket: 0 });
+    report({ cause, final: true, ticket: 0 }, explainsNone);
     // Node's own handlers of these signals leave the terminal as they found it.
     guarded(
       'restore the terminal',
@@ -72,10 +75,11 @@ export function watchForHangs(run: RunContext): Watch {
   };
 
   const respond = answerWatchdog((request) => {
-    if (request.final && Atomics.load(cells, CELL.progress) === PROGRESS.none) finish(request.cause);
+    if (request.final && Atomics.load(cells, CELL.progress) === PROGRESS.none)
+      finish(request.cause, isAsked(request.cause));
     if (request.final) return;
     Atomics.store(cells, CELL.reports, request.ticket);
-    report(request);
+    report(request, isAsked(request.cause));
   });
   watchdog.on('message', respond).on('error', (fault) => reportFault('watch for hangs', fault));
   watchdog.unref();

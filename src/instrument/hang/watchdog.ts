@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { parentPort, workerData } from 'node:worker_threads';
 import { lazy } from '../../runtime/shared.js';
 import { warnOnce } from '../../runtime/warn.js';
-import { hasMark, leaveMark, removeMark, removeRunFolder } from '../family/run-folder.js';
+import { hasTimedOut, leaveMark, removeMark, removeRunFolder } from '../family/run-folder.js';
 import type * as Interrupt from './interrupt.js';
 import { CELL, GRACE, PROGRESS, WATCHED } from './protocol.js';
 import type { Ending, Request, ToWatchdog, WatchdogData, Watched } from './protocol.js';
@@ -24,8 +24,6 @@ const received = new Set<Watched>();
 let tickets = 0;
 let isEnding = false;
 let lastSignal = 0;
-
-const hasTimedOut = (): boolean => run.folder !== undefined && hasMark(run.folder, 'event', 'timeout');
 
 async function until(isDone: () => boolean, longest = Infinity): Promise<boolean> {
   for (const start = performance.now(); !isDone(); await sleep(2)) {
@@ -96,14 +94,14 @@ function onSignal(signal: Watched): void {
   if (Atomics.load(cells, CELL[signal]) === 0) return void end(signal);
   void show(signal)
     .catch(() => warnOnce('could not show the open calls, because the inspector is not available.'))
-    .then(() => hasTimedOut() || stopBeingAwaited());
+    .then(() => hasTimedOut(run) || stopBeingAwaited());
 }
 
 /** `--timeout` has to reach processes that their parent does not pass signals on to. */
 async function enforceTimeout(): Promise<void> {
   // A process that starts later is part of the program's clean-up.
-  const startedInTime = !hasTimedOut();
-  while (!hasTimedOut()) await sleep(TICK);
+  const startedInTime = !hasTimedOut(run);
+  while (!hasTimedOut(run)) await sleep(TICK);
   await sleep(FORWARDING_WAIT);
   if (startedInTime && !received.has('SIGTERM')) process.kill(process.pid, 'SIGTERM');
   await sleep(GRACE - FORWARDING_WAIT);

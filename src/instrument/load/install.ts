@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { state } from '../../runtime/switch.js';
 import { unwarned } from '../../runtime/unwarned.js';
 import type { RunContext } from '../family/run-context.js';
+import { explainMissingExports } from '../typescript/type-exports.js';
 import { hookCommonJs } from './commonjs.js';
 import { ModuleHooks } from './module-hooks.js';
 import { Preparer, type Plan } from './preparer.js';
@@ -14,6 +15,7 @@ export function installLoaders(given: Omit<Plan, 'hooksFollowRequire'>, run: Run
   if (plan.hooksFollowRequire) registerSynchronousHooks(new ModuleHooks(preparer));
   else registerThreadedHooks({ plan, run });
   hookCommonJs(preparer, plan.hooksFollowRequire);
+  explainMissingExports();
 }
 
 /** Earlier releases of `registerHooks` break CommonJS files that are imported, and clash with threaded hooks. */

@@ -11,6 +11,7 @@ import { compilerOptionsFor } from '../typescript/tsconfig.js';
 import { cached, digest } from './cache.js';
 import { declaredFormat, type Format } from './format.js';
 import { inputMapOf, withInlineMap } from './input-map.js';
+import { noteFollowed, watchIncludes } from './pattern-use.js';
 import { createSelector, type Selection, type Verdict } from './selection.js';
 import type * as Translate from './translate.js';
 
@@ -19,6 +20,7 @@ export interface Plan {
   /** Absent while tracing is off, when the loaders only make TypeScript run. */
   selection?: Selection;
   vars: readonly string[];
+  match: readonly string[];
   facts: Facts;
   hooksFollowRequire: boolean;
 }
@@ -28,15 +30,18 @@ const compiler = lazy(() => require('../typescript/compile.js') as typeof Compil
 
 export class Preparer {
   private readonly select: (file: string) => Verdict;
+  private readonly noteIncluded: ((file: string) => void) | undefined;
 
   constructor(private readonly plan: Plan) {
     this.select = plan.selection ? createSelector(plan.selection) : () => 'dependency';
+    this.noteIncluded = plan.selection && watchIncludes(plan.selection, plan.facts);
   }
 
   /** Whether the file is to be rewritten. What callsight loads for its own work never is. */
   wants(file: string): boolean {
     if (state.busy) return false;
     const verdict = this.select(file);
+    this.noteIncluded?.(file);
     if (verdict !== 'dependency') note(this.plan.facts, verdict === 'filtered' ? 'filtered' : 'projectFile');
     const runner = /[/\\]node_modules[/\\](jest|vitest)(-runtime)?[/\\]/.exec(file)?.[1];
     if (runner) note(this.plan.facts, runner as 'jest' | 'vitest');
@@ -86,7 +91,7 @@ export class Preparer {
     try {
       const translation = cached(job, make);
       if (translation.functions) note(this.plan.facts, 'rewrote');
-      if (translation.followed) note(this.plan.facts, 'followed');
+      if (translation.names) noteFollowed(translation.names, this.plan);
       if (translation.hasSyntaxError) note(this.plan.facts, 'failed');
       if (translation.problem) this.warn(job.file, translation.problem);
       return translation;

@@ -7,7 +7,10 @@ import { tokTypes, type Token } from 'acorn';
 const JOINED_TO_NEXT = new Set(['return', 'throw', 'yield', 'async', 'break', 'continue', 'using']);
 const JOINED_TO_PREVIOUS = new Set(['=>', '++', '--', 'using']);
 
-/** `code` has all its semicolons. Its comments are dropped. */
+/** Keeps Node from quoting a line that the rewriter made, in its report of an uncaught error. */
+const FOR_NODE = /\/\*node-do-not-add-exception-line\*\//;
+
+/** `code` has all its semicolons. Its comments are dropped, but for that one. */
 export function keepLines(code: string, tokens: readonly Token[], map: string): string {
   const traced = new TraceMap(map);
   const origins = tokens.map((token) => originalPositionFor(traced, token.loc!.start));
@@ -18,6 +21,7 @@ export function keepLines(code: string, tokens: readonly Token[], map: string): 
   for (const [index, token] of tokens.entries()) {
     const previous = tokens[index - 1];
     const { line: wanted, column } = origins[index]!;
+    pieces.push(FOR_NODE.exec(code.slice(previous?.end ?? 0, token.start))?.[0] ?? '');
     const mayBreak =
       !previous ||
       !(
