@@ -1,4 +1,5 @@
 import { parts } from '../../runtime/parts.js';
+import { asserting } from './asserting.js';
 import { enter, settle } from './enter.js';
 import { HOOKS_GLOBAL } from './protocol.js';
 
@@ -6,5 +7,5 @@ import { HOOKS_GLOBAL } from './protocol.js';
 export function installHooks(): void {
   if (HOOKS_GLOBAL in globalThis) return;
   parts.settle = settle;
-  Object.defineProperty(globalThis, HOOKS_GLOBAL, { value: Object.freeze({ enter }) });
+  Object.defineProperty(globalThis, HOOKS_GLOBAL, { value: Object.freeze({ enter, asserting }) });
 }

@@ -54,3 +54,14 @@ export interface Step {
   /** A round of the innermost loop begins, or that loop has ended, or the values are only noted. */
   role?: 'round' | 'afterLoop' | 'baseline';
 }
+
+/** A call that may be Node's `assert.ok`, as it was written. */
+export interface Assertion {
+  /** They lead to the callee from the value that the hook is given. */
+  keys: string[];
+  /** The call's first line. */
+  text: string;
+  position?: { path: string; line: number; column: number };
+  /** It is compiled code, whose source Node can quote through the map. */
+  hasSourceMap?: true;
+}

@@ -2,7 +2,7 @@
 import type { ForOfStatement, Node, ReturnStatement, YieldExpression } from 'oxc-parser';
 import { LAYER } from './insertions.js';
 import { isDeclaredAround } from './scopes.js';
-import { ownNodes, type Path, statementsOf, unwrap } from './syntax.js';
+import { ownNodes, type Path, propertyChain, statementsOf, unwrap } from './syntax.js';
 import type { FrameMethod, Target } from './target.js';
 
 export function markControlFlow(target: Target): void {
@@ -58,12 +58,7 @@ export function markResult(target: Target, operand: Node, path: Path): void {
 function describeCallee(operand: Node, path: Path): string {
   const called = unwrap(operand);
   if (called.type !== 'CallExpression') return '';
-  const keys: string[] = [];
-  let root = unwrap(called.callee);
-  for (; root.type === 'MemberExpression'; root = unwrap(root.object)) {
-    if (root.computed || root.property.type !== 'Identifier') return '';
-    keys.unshift(root.property.name);
-  }
+  const { root, keys } = propertyChain(called.callee);
   const name = root.type === 'Identifier' ? root.name : undefined;
   const isSafe = name === undefined ? root.type === 'ThisExpression' : isDeclaredAround(path, name);
   return isSafe ? `,${name ?? 'this'},"${keys.join('.')}"` : '';

@@ -5,7 +5,7 @@ import { aliasesIn, writtenKey } from './aliases.js';
 import { canCancelReturn, markControlFlow, markResult } from './control-flow.js';
 import type { Found } from './find-functions.js';
 import { keepHoisting } from './hoisting.js';
-import { LAYER, type Range } from './insertions.js';
+import { jsonLiteral, LAYER, type Range } from './insertions.js';
 import { followVariables } from './steps.js';
 import {
   type AnyFunction,
@@ -62,7 +62,7 @@ export function rewriteFunction(
   // The empty `catch` blocks are for a full stack, where even calling a hook throws.
   const before =
     `let ${frame};try{${frame}=typeof ${HOOKS_GLOBAL}=="object"&&` +
-    `${HOOKS_GLOBAL}.enter(${quote(description)},[${values.join()}])}catch{}` +
+    `${HOOKS_GLOBAL}.enter(${jsonLiteral(description)},[${values.join()}])}catch{}` +
     `${frame}||={${[...used].map((method) => `${method}(v){return v}`).join()}};` +
     `try{${hoisted}${variables?.first ?? ''}`;
   const built = target.kind === 'constructor' ? `try{${frame}.built?.(this)}catch{}` : '';
@@ -111,10 +111,4 @@ function afterDirectives(body: Extract<AnyFunction['body'], { type: 'BlockStatem
     (node) => node.type === 'ExpressionStatement' && typeof node.directive === 'string',
   );
   return { start: last?.end ?? body.start + 1, end: body.end - 1 };
-}
-
-/** A string literal of the JSON, on one line, that can also stand inside a `<script>` element. */
-function quote(description: Description): string {
-  const json = JSON.stringify(description).replace(/[\\']/g, '\\$&');
-  return `'${json.replace(/[<\u2028\u2029]/g, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`)}'`;
 }

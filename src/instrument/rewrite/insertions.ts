@@ -30,6 +30,14 @@ export class Insertions {
     this.wraps.push({ start, end, layer, before, after });
   }
 
+  /** Whether text is added before any character of the range. */
+  addsWithin(range: Range): boolean {
+    const isInside = (position: number): boolean => position >= range.start && position < range.end;
+    return this.wraps.some(
+      ({ start, end, before, after }) => (before && isInside(start)) || (after && isInside(end)),
+    );
+  }
+
   toCode(): string {
     let code = '';
     let copied = 0;
@@ -63,4 +71,10 @@ export class Insertions {
     }
     closeUpTo(Infinity);
   }
+}
+
+/** A string literal of the JSON, on one line, that can also stand inside a `<script>` element. */
+export function jsonLiteral(data: object): string {
+  const json = JSON.stringify(data).replace(/[\\']/g, '\\$&');
+  return `'${json.replace(/[<\u2028\u2029]/g, (character) => `\\u{${character.charCodeAt(0).toString(16)}}`)}'`;
 }

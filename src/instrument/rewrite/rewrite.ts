@@ -4,6 +4,7 @@ import type { SourceMap } from 'magic-string';
 import type { Node } from 'oxc-parser';
 import { nameMatcher } from '../../settings/patterns.js';
 import { REWRITTEN_MARK } from '../hooks/protocol.js';
+import { keepAssertionMessages } from './assertions.js';
 import { findFunctions } from './find-functions.js';
 import { rewriteFunction } from './function-body.js';
 import { Insertions } from './insertions.js';
@@ -47,7 +48,7 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
   const frame = unusedName(source);
   const follows = variablesMatcher(vars);
   const fileMarker = createHash('sha256').update(file).update(source).digest('hex').slice(0, 8);
-  let functions = 0;
+  const bodies: Path[] = [];
   let followed = 0;
   for (const found of findFunctions(program, source, comments)) {
     const position = positionAt(headOf(found.written).start);
@@ -56,17 +57,20 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
     const unit: Unit = { source, insertions, frame, lineAt };
     const name = nameOf(found.written);
     const identity = {
-      [REWRITTEN_MARK]: `${fileMarker}x${functions}x`,
+      [REWRITTEN_MARK]: `${fileMarker}x${bodies.length}x`,
       name,
       file: position.file,
       line: position.line,
     };
     const follow = follows(name);
     if (!rewriteFunction(unit, found, identity, follow)) continue;
-    functions++;
+    bodies.push({ node: found.path.node.body!, parent: found.path });
     if (follow) followed++;
   }
-  return { code: insertions.toCode(), functions, followed, map: () => insertions.toMap(file) };
+  const hasSourceMap = originalPosition !== undefined;
+  const path = languageOf(file) === 'js' ? file : undefined;
+  keepAssertionMessages({ source, program, locate, insertions, path, hasSourceMap }, bodies);
+  return { code: insertions.toCode(), functions: bodies.length, followed, map: () => insertions.toMap(file) };
 }
 
 /** A method begins at its key: not at its decorators, nor at its parameters. */

@@ -141,3 +141,12 @@ export function statementsOf(node: Node): readonly Node[] | undefined {
       return undefined;
   }
 }
+
+/** For `store.users.find`, the node `store` and the keys after it. The root is whatever is no plain property. */
+export function propertyChain(reference: Node): { root: Node; keys: string[] } {
+  const node = unwrap(reference);
+  if (node.type !== 'MemberExpression' || node.computed || node.property.type !== 'Identifier')
+    return { root: node, keys: [] };
+  const { root, keys } = propertyChain(node.object);
+  return { root, keys: [...keys, node.property.name] };
+}
