@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { flatten, trace } from './support.mjs';
+import { flatten, sameAsPlain, trace } from './support.mjs';
 
 /** The rows of `f`, as `line name=value`, with skipped rounds in their place. */
 async function rowsOf(source) {
@@ -54,7 +54,7 @@ test('changes in conditions, switches and catch clauses have their own line', as
     try { n = 0, JSON.parse(n), (() => { throw 'bad' })() }
     catch (reason) {}
   } f(1)`);
-  assert.deepEqual(rows, ['2 n=2', '4 n=4', '5 n="inner"', '8 reason="bad"', '8 n=0']);
+  assert.deepEqual(rows, ['2 n=2', '4 n=4', '5 n (inner)="inner"', '7 n=0', '8 reason="bad"']);
 });
 
 test('this and outer variables are followed where the function changes them', async () => {
@@ -137,4 +137,96 @@ test('patterns choose the functions, and a method can go by its own name', async
   assert.deepEqual(await followed('f'), ['A.f']);
   assert.deepEqual(await followed('A.*', '-g'), ['A.f']);
   assert.deepEqual(await followed('*'), ['A.f', 'A.g', 'h']);
+});
+
+const WITHDRAW = `function withdraw(account) { account.sum -= 50; throw new Error('low') }`;
+
+test('a statement that throws shows its changes on its own line', async () => {
+  for (const statement of [
+    'withdraw(account);',
+    'const rest = withdraw(account);',
+    'if (withdraw(account)) log(1);',
+    'if (account) withdraw(account);',
+    'switch (withdraw(account)) {}',
+    'again: while (withdraw(account)) continue again;',
+    'for (const part of withdraw(account));',
+    'return withdraw(account);',
+    'await Promise.resolve(account).then(withdraw);',
+  ]) {
+    for (const ending of ['', 'catch {}', 'finally { log(1) }']) {
+      const rows = await rowsOf(`${WITHDRAW} async function f(account) { ${ending && 'try'} {
+        ${statement}
+      } ${ending} } return f({ sum: 20 })`);
+      assert.deepEqual(rows, ['2 account={"sum":-30}'], `${statement} ${ending}`);
+    }
+  }
+});
+
+test('a statement that throws halfway shows what it had done by then', async () => {
+  const rowsAfter = (code) => rowsOf(`function f(o, k) {\n${code} } f({ list: [] }, 0)`);
+  assert.deepEqual(await rowsAfter('o.list.push(k++, o.nope.x)'), ['2 k=1']);
+  assert.deepEqual(await rowsAfter('const a = ++k, b = o.nope.x, c = 3'), ['2 k=1', '2 a=1']);
+  assert.deepEqual(await rowsAfter('while (++k < 2 || o.nope.x)\nlog(1)'), ['2 k=1', '2 k=2']);
+  assert.deepEqual(await rowsAfter('do log(1);\nwhile (++k, o.nope.x)'), ['3 k=1']);
+});
+
+test('private fields are followed where the function changes them, and no private getter is run', async () => {
+  const rows = await rowsOf(`class A { #sum = 1; #log = []; #idle = 0; static #count = 0;
+    get #view() { throw log('read') } set #view(value) {}
+    f(n, other) {
+      this.#sum += n + this.#idle;
+      this.#log.push(n);
+      A.#count++;
+      this.#view = 1;
+      if (other) other.#sum = 0;
+    } } new A().f(2)`);
+  assert.deepEqual(rows, ['4 this.#sum=3', '5 this.#log=[2]', '6 A.#count=1']);
+  await sameAsPlain(
+    `class A { get #x() { return log('read') } set #x(value) {} f() { this.#x = 1 } } new A().f()`,
+  );
+});
+
+test('a variable that hides another is marked', async () => {
+  const rows = await rowsOf(`function f() { let a = 1;
+    if (a) { let a = 2; { let a = 3 } a++ }
+    { let b = 1 } { let b = 2 } a++ } f()`);
+  assert.deepEqual(rows, [
+    '1 a=1',
+    '2 a (inner)=2',
+    '2 a (inner 2)=3',
+    '2 a (inner)=3',
+    '3 b=1',
+    '3 b=2',
+    '3 a=2',
+  ]);
+});
+
+test('promise 4: a secret stays out, however a variable comes by it', async () => {
+  const setting = `const vars = { DB_PASSWORD: ' hunter22', API_KEY: ' hunter22', authorization: 'x hunter22' };
+    const env = (name) => vars[name], request = { get(field) { const found = vars[field]; return found } };`;
+  for (const code of [
+    "const p = vars.DB_PASSWORD || 'x'",
+    "const p = vars['API_KEY'] ?? ''",
+    'const p = vars.API_KEY?.trim().toUpperCase()',
+    'let p; p = vars.DB_PASSWORD',
+    'let p; p ??= vars.DB_PASSWORD',
+    "const p = request.get('authorization')",
+    "const p = await env('DB_PASSWORD')",
+    "const p = vars.authorization.split(' ')[1]",
+    "const [, p] = vars.authorization.split(' ')",
+    'const p = vars ? `:${vars.API_KEY}` : 0',
+    'const p = String(vars.API_KEY) + 1',
+    'const { p = vars.API_KEY } = {}',
+    'for (const key in vars) { const p = vars[key] }',
+  ]) {
+    const { text } = await trace(`${setting} async function f() { ${code} } return f()`, { vars: ['*'] });
+    assert.match(text, /p = \[redacted\]/, code);
+    assert.doesNotMatch(text, /hunter22/i, code);
+  }
+});
+
+test('what is only near a secret is shown', async () => {
+  const rows = await rowsOf(`function f(o) { const size = o.password.length, user = o.auth && o.user,
+    at = o.user.indexOf('token'), text = log('Enter a password') } f({ password: 'ab', auth: 1, user: 'ann' })`);
+  assert.deepEqual(rows, ['1 size=2', '1 user="ann"', '2 at=-1', '2 text="Enter a password"']);
 });

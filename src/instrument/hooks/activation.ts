@@ -194,7 +194,9 @@ export class Activation extends IdleFrame {
       next.hasOutcome = true;
       next.threw = threw;
       next.value = value;
-      if (next.call && !next.adopted) (threw ? endThrown : endReturned)(next.call, value);
+      if (!next.call || next.adopted) continue;
+      if (threw) endThrown(next.call, value);
+      else endReturned(next.call, next.site.shownResult(value, next.values, next.call));
     }
   }
 

@@ -31,12 +31,20 @@ export interface Description {
   followed?: Followed;
 }
 
-/** A variable, and the key of the property that it is read from, which can mark it as a secret. */
-export type Alias = [name: string, key: string];
+/**
+ * A variable, and the key that it is read from, which can mark it as a secret. Where `isComputed` is set, the key
+ * is the value of the variable that `key` names.
+ */
+export type Alias = [name: string, key: string, isComputed?: true];
+
+/** In an {@link Alias}, the name of the function's result. */
+export const RESULT = 'return';
 
 export interface Followed {
   /** By slot. Two variables of one name in different scopes have a slot each. */
   names: string[];
+  /** By slot, for a variable that hides others of its name: how many. */
+  hiding: Record<number, number | undefined>;
   steps: Step[];
 }
 

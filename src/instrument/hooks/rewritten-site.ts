@@ -4,9 +4,10 @@ import { hiddenIfSecret } from '../../calls/hidden.js';
 import { type CallOptions, type CallPlace, type Named, RecordedCall } from '../../calls/recorded-call.js';
 import { Site } from '../../calls/site.js';
 import { currentEncoder } from '../../runtime/encoder.js';
+import { guarded } from '../../runtime/guard.js';
 import type { Frame } from '../../runtime/stack.js';
 import { Budget } from './budget.js';
-import { type Description, type Followed, type FunctionKind, REWRITTEN_MARK } from './protocol.js';
+import { type Description, type Followed, type FunctionKind, RESULT, REWRITTEN_MARK } from './protocol.js';
 import type { Tally } from './tallies.js';
 
 /** What is fixed about a rewritten function. */
@@ -49,12 +50,26 @@ export class RewrittenSite extends Site {
     return call;
   }
 
+  /** The result as it is to be recorded. `values` are as for `startCall`. */
+  shownResult(result: unknown, values: unknown[], { secrets }: RecordedCall): unknown {
+    const { aliases, parameters } = this.description;
+    if (!aliases || typeof result !== 'string') return result;
+    const valuesOf = (name: string): unknown[] => [values[parameters.indexOf(name)]];
+    return guarded('record a result', () =>
+      hiddenIfSecret(this.secretKeyOf(RESULT, valuesOf), result, secrets),
+    );
+  }
+
   /** The secret key that a variable of this function is read from, if there is one. */
-  secretKeyOf(variable: string | undefined): string | undefined {
-    const { aliases, parameters, property } = this.description;
-    const isSecret = (key: string): boolean => currentEncoder().isSecretName(key);
+  secretKeyOf(variable: string | undefined, valuesOf?: (name: string) => unknown[]): string | undefined {
+    const { aliases = [], parameters, property } = this.description;
     if (property !== undefined && variable === parameters[0] && isSecret(property)) return property;
-    return aliases?.find(([name, key]) => name === variable && isSecret(key))?.[1];
+    for (const [name, key, isComputed] of aliases) {
+      if (name !== variable) continue;
+      const found = (isComputed ? (valuesOf?.(key) ?? []) : [key]).find(isSecret);
+      if (found !== undefined) return found;
+    }
+    return undefined;
   }
 
   private nameArguments(values: unknown[]): Named {
@@ -89,6 +104,9 @@ export class RewrittenSite extends Site {
     return isBody;
   }
 }
+
+const isSecret = (key: unknown): key is string =>
+  typeof key === 'string' && currentEncoder().isSecretName(key);
 
 const textOf = (fn: object): string => Function.prototype.toString.call(fn);
 

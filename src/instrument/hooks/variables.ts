@@ -20,6 +20,12 @@ interface Seen {
   encoded: Encoded;
 }
 
+/** A step that is taken only if the code that it belongs to throws. */
+interface Attempt {
+  index: number;
+  read: () => unknown[];
+}
+
 const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
 
 export class Variables {
@@ -27,6 +33,11 @@ export class Variables {
   private readonly seen = new Map<number, Seen>();
   private readonly loops = new Loops((entry) => this.record(entry));
   private characters = 0;
+  /** Those of the statement that is running. */
+  private attempts: Attempt[] = [];
+  /** By depth: those of each running loop, for what it does between rounds. */
+  private readonly roundAttempts: Attempt[][] = [];
+  private depth = 0;
 
   constructor(
     private readonly call: RecordedCall,
@@ -42,13 +53,37 @@ export class Variables {
     if (this.call.ended || !isRecording()) return;
     guarded('follow variables', () => {
       const step = this.followed.steps[index]!;
-      const depth = step.depth ?? 0;
+      const depth = (this.depth = step.depth ?? 0);
+      this.attempts = [];
+      if (step.role === 'round') this.roundAttempts[depth] = [];
       if (step.role === 'round') this.loops.beginRound(index, depth);
       else this.loops.leaveTo(depth);
       const changes = this.compare(step, values);
       if (changes.length > 0 && step.role !== 'baseline')
         this.loops.add({ time: now(), line: step.line, changes });
     });
+  }
+
+  attempt(index: number, read: Attempt['read']): void {
+    guarded('follow variables', () => this.attempts.push({ index, read }));
+  }
+
+  attemptRound(index: number, read: Attempt['read']): void {
+    guarded('follow variables', () => this.roundAttempts[this.depth]?.push({ index, read }));
+  }
+
+  /** Code may have thrown before its step, so that step is taken now. */
+  unwind(): void {
+    const attempts = this.attempts.length > 0 ? this.attempts : (this.roundAttempts[this.depth] ?? []);
+    for (let position = 0; position < attempts.length; position++) {
+      const { index, read } = attempts[position]!;
+      try {
+        this.step(index, read());
+      } catch {
+        // The statement did not get as far as to declare these.
+      }
+    }
+    this.attempts = [];
   }
 
   /** What a generator yields belongs to the round that it is in. */
@@ -72,7 +107,11 @@ export class Variables {
       if (isSame && !isDeclared && !(isObject(value) && (isThorough || index < assigned))) continue;
       const name = this.followed.names[slot]!;
       if (site.skip.includes(name)) continue;
-      const encoded = currentEncoder().value(value, secrets, this.ownSite.secretKeyOf(name) ?? name);
+      const encoded = currentEncoder().value(
+        value,
+        secrets,
+        this.ownSite.secretKeyOf(name, this.valuesOf) ?? name,
+      );
       this.seen.set(slot, { value, encoded });
       if (isSame && typeof encoded === 'string')
         this.characters += Math.max(encoded.length, LEAST_CHARACTERS);
@@ -85,13 +124,22 @@ export class Variables {
     return changes;
   }
 
+  private readonly valuesOf = (name: string): unknown[] =>
+    [...this.seen].flatMap(([slot, { value }]) => (this.followed.names[slot] === name ? [value] : []));
+
+  /** A variable that hides another is marked, or its declaration would read as a change of that one. */
+  private labelOf(slot: number): string {
+    if (slot === YIELD_SLOT) return 'yield';
+    const { names, hiding } = this.followed;
+    const hidden = hiding[slot];
+    return hidden ? `${names[slot]} (inner${hidden > 1 ? ` ${hidden}` : ''})` : names[slot]!;
+  }
+
   private record(entry: Entry): void {
     const { place, site } = this.call;
     if (!('changes' in entry))
       return recordSkipped({ what: 'rounds', count: entry.skippedRounds }, place, entry.time);
-    const names = entry.changes.map(({ slot }) =>
-      slot === YIELD_SLOT ? 'yield' : this.followed.names[slot]!,
-    );
+    const names = entry.changes.map(({ slot }) => this.labelOf(slot));
     const encoded = entry.changes.map((change) => change.encoded);
     recordEncodedVariables(names, encoded, { file: site.position.file, line: entry.line }, place, entry.time);
   }

@@ -1,15 +1,20 @@
 // What a piece of code can do to variables, as far as its text tells.
 import type { Node } from 'oxc-parser';
+import { privateName } from './private-fields.js';
 import { boundNames, ownNodes, targetsOf, unwrap } from './syntax.js';
 
 export interface Effects {
   /** Variables that it can give a new value. */
   assigned: string[];
-  /** Variables (or `this`) whose object it changes, to judge by its text. */
+  /** Variables (or `this`) whose object it changes, and private fields that it changes, to judge by its text. */
   mutated: string[];
   /** It changes an object or lets other code run, so any variable can differ afterwards. */
   open: boolean;
 }
+
+export type Loop = Extract<Node, { type: `${'For' | 'ForIn' | 'ForOf' | 'While' | 'DoWhile'}Statement` }>;
+
+export const ANYTHING: Effects = { assigned: [], mutated: [], open: true };
 
 const RUNS_OTHER_CODE = /^((Call|New|TaggedTemplate|Await|Yield)Expression|SpreadElement|ArrayPattern)$/;
 const MUTATING_METHOD = /^(push|pop|shift|unshift|splice|sort|reverse|fill|copyWithin|set|add|delete|clear)$/;
@@ -20,7 +25,7 @@ export function effectsOf(...roots: (Node | null | undefined)[]): Effects {
   const members = targets.filter(({ type }) => type === 'MemberExpression');
   return {
     assigned: targets.flatMap(boundNames),
-    mutated: members.flatMap(rootName),
+    mutated: members.flatMap(holdersOf),
     open: members.length > 0 || nodes.some(({ type }) => RUNS_OTHER_CODE.test(type)),
   };
 }
@@ -46,9 +51,47 @@ function changedBy(node: Node): Node[] {
   }
 }
 
-function rootName(reference: Node): string[] {
+function holdersOf(reference: Node): string[] {
   const node = unwrap(reference);
-  if (node.type === 'MemberExpression') return rootName(node.object);
+  if (node.type === 'MemberExpression') return [...holdersOf(node.object), ...privateName(node)];
   if (node.type === 'ThisExpression') return ['this'];
   return node.type === 'Identifier' ? [node.name] : [];
+}
+
+/** What a loop does between rounds. `declared` takes a new value in each. */
+export function describeLoop(node: Loop): { head: Node | null; effects: Effects; declared: string[] } {
+  if (node.type === 'WhileStatement' || node.type === 'DoWhileStatement') {
+    return { head: null, effects: effectsOf(node.test), declared: [] };
+  }
+  if (node.type === 'ForStatement') {
+    const effects = effectsOf(node.init, node.test, node.update);
+    const counters = node.init?.type === 'VariableDeclaration' ? boundNames(node.init) : [];
+    return {
+      head: node.init,
+      effects: { ...effects, assigned: [...counters, ...effects.assigned] },
+      declared: [],
+    };
+  }
+  const declared = boundNames(node.left);
+  return { head: node.left, effects: { ...ANYTHING, assigned: declared }, declared };
+}
+
+/** What a statement does before any statement inside it. Undefined for one that has a step however it ends. */
+export function headOf(node: Node): Effects | undefined {
+  switch (node.type) {
+    case 'VariableDeclaration':
+    case 'ExpressionStatement':
+      return effectsOf(node);
+    case 'IfStatement':
+      return effectsOf(node.test);
+    case 'SwitchStatement':
+      return effectsOf(node.discriminant, ...node.cases.map(({ test }) => test));
+    case 'ForStatement':
+    case 'ForInStatement':
+    case 'ForOfStatement':
+    case 'WhileStatement':
+      return describeLoop(node).effects;
+    default:
+      return undefined;
+  }
 }

@@ -1,7 +1,7 @@
 // Rewrites one function in place. Its parameters, and so its `length` and `arguments`, stay as they are.
 import type { Node } from 'oxc-parser';
 import { type Description, type FunctionKind, HOOKS_GLOBAL, type REWRITTEN_MARK } from '../hooks/protocol.js';
-import { aliasesIn, writtenKey } from './aliases.js';
+import { aliasesIn, resultAliases, writtenKey } from './aliases.js';
 import { canCancelReturn, markControlFlow, markResult } from './control-flow.js';
 import type { Found } from './find-functions.js';
 import { keepHoisting } from './hoisting.js';
@@ -77,7 +77,10 @@ export function rewriteFunction(
 function describe(target: Target, follow: boolean): Omit<Description, keyof Identity> {
   const { kind, parameters, path } = target;
   const nodes = target.own.map(({ node }) => node);
-  const aliases = aliasesIn([...path.node.params.flatMap(ownNodes), ...(follow ? nodes : [])]);
+  const aliases = [
+    ...aliasesIn([...path.node.params.flatMap(ownNodes), ...(follow ? nodes : [])]),
+    ...resultAliases(path.node.body!, nodes),
+  ];
   return {
     kind,
     parameters,

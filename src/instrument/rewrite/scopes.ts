@@ -25,6 +25,8 @@ const MOST_WATCHED = 100;
 export class Scopes {
   /** By slot. */
   readonly names: string[] = [];
+  /** By slot, for a variable that hides others of the function: how many. */
+  readonly hiding: Record<number, number> = {};
   private readonly stack: Map<string, Variable>[] = [];
   /** In the order of their declarations. */
   private readonly ready = new Set<Variable>();
@@ -32,7 +34,12 @@ export class Scopes {
   /** The names hide those of outer scopes at once, and can be read after `declare`. */
   open(names: readonly string[], outer = false): void {
     const scope = new Map<string, Variable>();
-    for (const name of new Set(names)) scope.set(name, { name, slot: this.names.push(name) - 1, outer });
+    for (const name of new Set(names)) {
+      const slot = this.names.push(name) - 1;
+      const [hidden] = this.readable([name]);
+      if (hidden && !hidden.outer) this.hiding[slot] = (this.hiding[hidden.slot] ?? 0) + 1;
+      scope.set(name, { name, slot, outer });
+    }
     this.stack.push(scope);
     if (outer) this.declare(names);
   }
@@ -59,7 +66,8 @@ export class Scopes {
     return this.readable([...this.ready].slice(-MOST_WATCHED).map(({ name }) => name));
   }
 
-  private resolve(names: readonly string[]): Variable[] {
+  /** The variables that the names stand for here, declared yet or not. */
+  resolve(names: readonly string[]): Variable[] {
     return [...new Set(names)].flatMap(
       (name) => this.stack.findLast((scope) => scope.has(name))?.get(name) ?? [],
     );

@@ -1,13 +1,12 @@
 // For `--vars`: adds a step after each statement that can change a variable. The hooks work out what did change.
 import type { CatchClause, IfStatement, Node, SwitchStatement, VariableDeclaration } from 'oxc-parser';
 import type { Followed, Step } from '../hooks/protocol.js';
-import { type Effects, effectsOf } from './effects.js';
+import { ANYTHING, describeLoop, type Effects, effectsOf, headOf, type Loop } from './effects.js';
 import { LAYER } from './insertions.js';
+import { isPrivateName, isReadableField } from './private-fields.js';
 import { isDeclaredAround, lexicalNames, Scopes, type Variable } from './scopes.js';
-import { boundNames, statementsOf, varNames } from './syntax.js';
+import { boundNames, statementsOf, unlabel, varNames } from './syntax.js';
 import type { Target } from './target.js';
-
-type Loop = Extract<Node, { type: `${'For' | 'ForIn' | 'ForOf' | 'While' | 'DoWhile'}Statement` }>;
 
 export interface FollowedCode {
   followed: Followed;
@@ -15,8 +14,6 @@ export interface FollowedCode {
   first: string;
   last: string;
 }
-
-const ANYTHING: Effects = { assigned: [], mutated: [], open: true };
 
 export function followVariables(target: Target): FollowedCode {
   return new StepWriter(target).write();
@@ -35,17 +32,22 @@ class StepWriter {
     const { assigned, mutated } = effectsOf(body);
     const changed = [...assigned, ...mutated];
 
+    const isOuter = (name: string): boolean => name === 'this' || isDeclaredAround(path, name);
+    const isAtHand = (name: string): boolean => isOuter(name) || parameters.includes(name);
     this.scopes.open(
-      changed.filter((name) => name === 'this' || isDeclaredAround(path, name)),
+      changed.filter((name) => (isPrivateName(name) ? isReadableField(path, name, isAtHand) : isOuter(name))),
       true,
     );
     this.scopes.open([...parameters, ...varNames(own.map(({ node }) => node))]);
     this.scopes.declare(parameters);
     const first = this.step(body, ANYTHING, [], 'baseline');
-    let last = '';
     if (body.type === 'BlockStatement') this.block(body);
-    else last = this.step(body, effectsOf(body));
-    return { followed: { names: this.scopes.names, steps: this.steps }, first, last };
+    const last = body.type === 'BlockStatement' ? this.hook('unwind()') : this.step(body, effectsOf(body));
+    return {
+      followed: { names: this.scopes.names, hiding: this.scopes.hiding, steps: this.steps },
+      first,
+      last,
+    };
   }
 
   private block(node: Node): void {
@@ -56,13 +58,15 @@ class StepWriter {
 
   private list(statements: readonly Node[]): void {
     for (const statement of statements) {
+      const before = this.attempt(unlabel(statement));
       const after = this.statement(statement);
-      if (after) this.target.insertions.wrap(statement, LAYER.step, '', after);
+      if (before || after) this.target.insertions.wrap(statement, LAYER.step, before, after);
     }
   }
 
   /** For the body of an `if` or a loop, which needs braces to hold more than one statement. */
-  private branch(node: Node, before: string): void {
+  private branch(node: Node, opening: string): void {
+    const before = opening + this.attempt(unlabel(node));
     const after = this.statement(node);
     if (before || after) this.target.insertions.wrap(node, LAYER.step, `{${before}`, `${after}}`);
   }
@@ -92,7 +96,10 @@ class StepWriter {
       case 'TryStatement':
         this.block(node.block);
         if (node.handler) this.catchClause(node.handler);
-        if (node.finalizer) this.block(node.finalizer);
+        if (node.finalizer) {
+          this.beginWith(node.finalizer, this.hook('unwind()'));
+          this.block(node.finalizer);
+        }
         return '';
       case 'ForStatement':
       case 'ForInStatement':
@@ -129,9 +136,8 @@ class StepWriter {
   }
 
   private switchStatement(node: SwitchStatement): string {
-    const effects = effectsOf(node.discriminant, ...node.cases.map(({ test }) => test));
     this.scopes.open(lexicalNames(node.cases.flatMap(({ consequent }) => consequent)));
-    const step = this.step(node, effects);
+    const step = this.step(node, headOf(node)!);
     for (const { consequent } of node.cases) {
       if (step && consequent[0]) this.target.insertions.wrap(consequent[0], LAYER.step, step, '');
       this.list(consequent);
@@ -141,16 +147,18 @@ class StepWriter {
     return step;
   }
 
-  /** The statement that threw never reached its own step. */
   private catchClause(node: CatchClause): void {
     const names = boundNames(node.param);
     this.scopes.open(names);
     this.scopes.open(lexicalNames(node.body.body));
-    const brace = { start: node.body.start, end: node.body.start + 1 };
-    this.target.insertions.wrap(brace, LAYER.step, '', this.step(node, ANYTHING, names));
+    this.beginWith(node.body, this.hook('unwind()') + this.step(node, ANYTHING, names));
     this.list(node.body.body);
     this.scopes.close();
     this.scopes.close();
+  }
+
+  private beginWith({ start }: Node, code: string): void {
+    this.target.insertions.wrap({ start, end: start + 1 }, LAYER.step, '', code);
   }
 
   private loop(node: Loop): string {
@@ -159,10 +167,29 @@ class StepWriter {
     this.scopes.declare(head?.type === 'VariableDeclaration' ? boundNames(head) : []);
     const at = node.type === 'DoWhileStatement' ? node.test : node;
     this.depth++;
-    this.branch(node.body, this.step(at, effects, declared, 'round'));
+    const round = this.step(at, effects, declared, 'round');
+    this.branch(node.body, round + this.stepOnThrow(at, this.watched(effects), 'attemptRound'));
     this.depth--;
     this.scopes.close();
     return this.step(at, { ...effects, open: true }, [], 'afterLoop');
+  }
+
+  /** Code for the start of a statement, which leaves the hooks a way to read the variables should it throw. */
+  private attempt(node: Node): string {
+    const head = headOf(node);
+    if (!head) return '';
+    let code = this.stepOnThrow(node, this.watched(head), 'attempt');
+    if (node.type !== 'VariableDeclaration') return code;
+    for (const declarator of node.declarations.slice(0, -1))
+      code += this.stepOnThrow(declarator, this.scopes.resolve(boundNames(declarator.id)), 'attempt');
+    return code;
+  }
+
+  private stepOnThrow(at: Node, variables: Variable[], method: 'attempt' | 'attemptRound'): string {
+    return readTogether(variables)
+      .filter((group) => group.length > 0)
+      .map((group) => this.hook(`${method}(${this.addStep(at, group)},()=>${arrayOf(group)})`))
+      .join('');
   }
 
   /** Gives the code of a step, which is empty when there is nothing to look at. */
@@ -175,54 +202,48 @@ class StepWriter {
     const { scopes } = this;
     scopes.declare(declaredNames);
     const declared = scopes.readable(declaredNames);
-    const assigned = scopes.readable([...declaredNames, ...effects.assigned]);
-    const seen = [
-      ...new Set([
-        ...assigned,
-        ...scopes.readable(effects.mutated),
-        ...(effects.open ? scopes.newest() : []),
-      ]),
-    ];
-    const line = this.target.lineAt(at.start);
-    const emit = (variables: Variable[], stepRole: Step['role']): string => {
-      const count = (among: Variable[]) =>
-        variables.filter((variable) => among.includes(variable)).length || undefined;
-      const index = this.steps.length;
-      this.steps.push({
-        line,
-        slots: variables.map(({ slot }) => slot),
-        declared: count(declared),
-        assigned: count(assigned),
-        depth: this.depth || undefined,
-        role: stepRole,
-      });
-      return `try{${this.target.frame}.variables?.step(${index},[${variables.map(({ name }) => name).join()}])}catch{}`;
-    };
-    // Reading an outer variable can throw, which must not cost the others.
-    const inner = seen.filter(({ outer }) => !outer);
-    const outer = seen.filter((variable) => variable.outer);
+    const assignedNames = [...declaredNames, ...effects.assigned];
+    const assigned = scopes.readable(assignedNames);
     const marksLoop = role === 'round' || role === 'afterLoop';
-    return (
-      (inner.length > 0 || marksLoop ? emit(inner, role) : '') +
-      (outer.length > 0 ? emit(outer, role === 'round' ? undefined : role) : '')
-    );
+    return readTogether(this.watched({ ...effects, assigned: assignedNames }))
+      .map((group, position) => {
+        if (group.length === 0 && !(marksLoop && position === 0)) return '';
+        const count = (among: Variable[]) => group.filter((one) => among.includes(one)).length || undefined;
+        const index = this.addStep(at, group, {
+          declared: count(declared),
+          assigned: count(assigned),
+          role: role === 'round' && position > 0 ? undefined : role,
+        });
+        return this.hook(`step(${index},${arrayOf(group)})`);
+      })
+      .join('');
+  }
+
+  /** The variables that can have changed, the assigned ones first. */
+  private watched({ assigned, mutated, open }: Effects): Variable[] {
+    const { scopes } = this;
+    return [...new Set([...scopes.readable([...assigned, ...mutated]), ...(open ? scopes.newest() : [])])];
+  }
+
+  private addStep(at: Node, variables: Variable[], details?: Partial<Step>): number {
+    const line = this.target.lineAt(at.start);
+    const slots = variables.map(({ slot }) => slot);
+    return this.steps.push({ line, slots, depth: this.depth || undefined, ...details }) - 1;
+  }
+
+  private hook(call: string): string {
+    return `try{${this.target.frame}.variables?.${call}}catch{}`;
   }
 }
 
-/** What a loop does between rounds. `declared` takes a new value in each. */
-function describeLoop(node: Loop): { head: Node | null; effects: Effects; declared: string[] } {
-  if (node.type === 'WhileStatement' || node.type === 'DoWhileStatement') {
-    return { head: null, effects: effectsOf(node.test), declared: [] };
-  }
-  if (node.type === 'ForStatement') {
-    const effects = effectsOf(node.init, node.test, node.update);
-    const counters = node.init?.type === 'VariableDeclaration' ? boundNames(node.init) : [];
-    return {
-      head: node.init,
-      effects: { ...effects, assigned: [...counters, ...effects.assigned] },
-      declared: [],
-    };
-  }
-  const declared = boundNames(node.left);
-  return { head: node.left, effects: { ...ANYTHING, assigned: declared }, declared };
+const arrayOf = (variables: Variable[]): string => `[${variables.map(({ name }) => name).join()}]`;
+
+/** Reading an outer variable or a private field can throw, which must not cost the others. */
+function readTogether(variables: Variable[]): Variable[][] {
+  const fields = variables.filter(({ name }) => isPrivateName(name));
+  return [
+    variables.filter(({ outer }) => !outer),
+    variables.filter(({ name, outer }) => outer && !isPrivateName(name)),
+    ...fields.map((field) => [field]),
+  ];
 }
