@@ -51,6 +51,51 @@ describe('the cap', { concurrency: 2 }, () => {
     }
   });
 
+  const failed = (trace, name) => named(trace, name).flatMap(({ error, args }) => (error ? [args.n] : []));
+  const range = (from, to) => Array.from({ length: to - from + 1 }, (_, index) => from + index);
+
+  test('a runaway recursion is shown by its ends', async () => {
+    const { trace } = await runTraced(`function f(n) { return g(n + 1) + 1 } const g = (n) => f(n); f(0)`);
+    assert.deepEqual([failed(trace, 'f').length, failed(trace, 'g').length], [111, 111]);
+    assert.ok(total(trace, 'f') > 1000);
+  });
+
+  for (const [async, wait] of [
+    ['', ''],
+    ['async', 'await'],
+  ]) {
+    const descend = (handler) =>
+      runTraced(`function after() {}
+        ${async} function f(n) { ${wait} 0; if (n === 300) throw new Error('deep');
+          try { return ${wait} f(n + 1) } catch (error) { ${handler}; throw error } }
+        f(1)`);
+
+    test(`promise 3: the ${async || 'plain'} calls that an error only passes through are counted`, async () => {
+      const { trace } = await descend('');
+      assert.deepEqual(failed(trace, 'f'), [...range(1, 101), ...range(291, 300)]);
+      assert.deepEqual(
+        named(trace, 'f').map(({ children }) => children.length),
+        [...Array(110).fill(1), 0],
+      );
+      assert.deepEqual(counts(named(trace, 'f')[100]), ['189 f']);
+    });
+
+    test(`the outermost ${async || 'plain'} call that fails is shown, and each with a new error`, async () => {
+      const [caught, exited, wrapped] = await Promise.all(
+        ['if (n === 200) return after()', 'if (n === 200) process.exit()', 'throw new Error(n)'].map(descend),
+      );
+      const sorted = ({ trace }) => failed(trace, 'f').sort((a, b) => a - b);
+      assert.deepEqual(sorted(caught), [201, ...range(291, 300)]);
+      assert.deepEqual(sorted(exited), [201, ...range(291, 300)]);
+      assert.deepEqual(sorted(wrapped), range(1, 300));
+      assert.deepEqual(
+        [caught, exited, wrapped].map(({ trace }) => total(trace, 'f')),
+        [300, 300, 300],
+      );
+      assert.equal(caught.trace.calls.length, 1);
+    });
+  }
+
   test('a rare call under a capped one is shown under it', async () => {
     const { trace } =
       await runTraced(`function rare() {} function after() {} function hot(n) { if (n === 500) rare() }

@@ -10,6 +10,7 @@ import { IdleFrame } from './idle-frame.js';
 import type { RewrittenSite } from './rewritten-site.js';
 import { hasStackRoom } from './stack-room.js';
 import { countSkipped } from './tallies.js';
+import { middleOf } from './thinning.js';
 import { Variables } from './variables.js';
 
 /** Capped calls that wait are kept, so that one that never ends can be shown. Past this, the oldest is counted. */
@@ -22,6 +23,8 @@ export const activations = {
   delegating: undefined as Activation | undefined,
   /** Capped, and at an `await` or a `yield` at least once. */
   waiting: new Set<Activation>(),
+  /** Capped, and ended by a callee's error. Each is shown only if its caller does not pass that error on. */
+  undecided: new Set<Activation>(),
 };
 
 export class Activation extends IdleFrame {
@@ -42,6 +45,10 @@ export class Activation extends IdleFrame {
   /** The rewritten callee whose promise it returns, and whose outcome it so shares; and the link back. */
   private promised: Activation | undefined;
   private promisedTo: Activation | undefined;
+  /** It was left capped when a call below it was recorded late. */
+  private isPassedOver = false;
+  /** The newest callee that began while this call was capped, and threw. */
+  private failedChild: Activation | undefined;
   /** While it runs: what was running before, how many run now, and the place to go back to. */
   below: Activation | undefined;
   depth = 0;
@@ -84,19 +91,26 @@ export class Activation extends IdleFrame {
   }
 
   /** For a capped call that turns out to matter. Its arguments are seen as they are now. */
-  recordLate(): void {
+  recordLate(withEveryCaller = false): void {
     const chain: Activation[] = [];
     for (let next = this.ifCapped(); next; next = next.caller?.ifCapped()) chain.push(next);
+    const middle = withEveryCaller ? undefined : middleOf(chain);
     for (const activation of chain.reverse()) {
-      const time = Math.max(timeOf(activation.startedAt), (activation.caller?.recordedStart ?? 0) + 1);
-      activation.recordedStart = time;
-      activation.start({ time });
-      if (activation.isRunning && activation.call) {
-        const { below, caller } = activation;
-        if (below?.call && below === caller) activation.outer = below.call.place;
-        if (activation === activations.running) setPlace(activation.call.place);
-      }
+      const { below, caller } = activation;
+      if (caller?.isPassedOver && !caller.finished) activation.origin = caller.nearestPlace();
+      if (below && below === caller) activation.outer = below.call?.place ?? below.outer;
+      activation.isPassedOver = middle?.has(activation) ?? false;
+      activation.recordedStart = Math.max(timeOf(activation.startedAt), (caller?.recordedStart ?? 0) + 1);
+      if (!activation.isPassedOver) activation.start({ time: activation.recordedStart });
+      if (activation.call && activation === activations.running) setPlace(activation.call.place);
     }
+  }
+
+  /** Ends the wait of an undecided call. */
+  decide(isShown: boolean): void {
+    if (!activations.undecided.delete(this)) return;
+    if (isShown && hasStackRoom(this.depth)) this.recordLate();
+    this.finish();
   }
 
   begin(place: CallPlace | undefined): this {
@@ -168,16 +182,44 @@ export class Activation extends IdleFrame {
 
   override leave(): void {
     if (this.isRunning && activations.running !== this) this.leaveThoseAbove();
-    if (this.threw && !this.call && hasStackRoom(this.depth))
-      guarded('record a call', () => this.recordLate());
+    const isUndecided =
+      (this.failedChild || (this.threw && (!this.call || this.caller))) && this.weighFailure();
+    if (!isUndecided) this.finish();
+    if (this.isRunning) this.stop();
+    activations.delegating = undefined;
+  }
+
+  /** Records a capped call that failed. True where the error only passed through it, so that this has to wait. */
+  private weighFailure(): boolean | undefined {
+    if (!this.isPassedOver && !this.call && !hasStackRoom(this.depth)) return false;
+    return guarded('record a call', () => {
+      const { failedChild, caller } = this;
+      const passesOn = this.threw && failedChild !== undefined && Object.is(failedChild.value, this.value);
+      failedChild?.decide(!passesOn);
+      this.failedChild = undefined;
+      if (!this.threw) return false;
+      if (caller && !caller.finished) {
+        caller.failedChild?.decide(true);
+        caller.failedChild = this;
+        if (passesOn && this.isPassedOver) {
+          activations.undecided.add(this);
+          return true;
+        }
+      }
+      // Where each caller wraps the error in a new one, all are shown, and so must nest.
+      this.recordLate(this.isPassedOver);
+      return false;
+    });
+  }
+
+  private finish(): void {
     if (!this.call) this.count();
     if (this.threw) this.promised = undefined;
     const { promised } = this;
     if (promised && !promised.hasOutcome) promised.promisedTo = this;
     else Activation.conclude(this, promised ?? this);
-    if (this.isRunning) this.stop();
     this.finished = true;
-    this.caller = this.origin = activations.delegating = undefined;
+    this.caller = this.origin = undefined;
   }
 
   /** Settles it as one of the calls that the cap left out. */

@@ -67,6 +67,7 @@ function learn(description: string): RewrittenSite | undefined {
 export function settle(ending: boolean): void {
   guarded('count calls', () => {
     if (ending) {
+      for (const activation of activations.undecided) activation.decide(true);
       const onStack: Activation[] = [];
       for (let next = activations.running; next; next = next.below) onStack.push(next);
       for (const activation of onStack.reverse()) activation.recordLate();
