@@ -1,5 +1,5 @@
 // Each contender gives `wrap`, which makes the function to call, and `take`, which gives the number of calls
-// recorded since it was last asked and the text of the last one. `flush` counts as part of the work.
+// recorded and the text of the last one, and empties a memory that is not bounded. `flush` is part of the work.
 
 const callsight = () => require('../..');
 const stock = () => require('./stock-sdk.js');
@@ -7,15 +7,16 @@ const unchanged = ({ fn }) => fn;
 const hasLoadedSdk = () => Object.keys(require.cache).some((path) => path.includes('sdk-trace'));
 
 function withCallsight(wrap) {
-  const { flush, getTrace, reset } = callsight();
+  const { flush, getTrace } = callsight();
   return {
     wrap,
     flush,
+    isBounded: true,
     take() {
       if (!hasLoadedSdk()) return { count: 0 };
-      const { calls } = getTrace();
-      reset();
-      return { count: calls.length, last: JSON.stringify([calls.at(-1)?.args, calls.at(-1)?.returned]) };
+      const { calls, dropped } = getTrace();
+      const last = JSON.stringify([calls.at(-1)?.args, calls.at(-1)?.returned]);
+      return { count: calls.length + dropped, last };
     },
   };
 }

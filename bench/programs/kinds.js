@@ -19,7 +19,6 @@ const orderOf = (length) => ({
   })),
 });
 
-/** `round` is by default the size of callsight's buffer, so that every call can be found there. */
 const withOrder = (fn, given, round = 10_000) => ({
   fn,
   names: ['order', 'rate'],

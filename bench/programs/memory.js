@@ -24,8 +24,7 @@ async function main() {
     readings.push({ live: heapUsed + external, peak: process.resourceUsage().maxRSS * 1024 });
   }
   const microseconds = ((performance.now() - start) * 1000) / made;
-  const dropped = name === 'traced' ? require('../..').getTrace().dropped : 0;
-  console.log(JSON.stringify({ readings, microseconds, seen: contender.take().count + dropped }));
+  console.log(JSON.stringify({ readings, microseconds, seen: contender.take().count }));
 }
 
 main();

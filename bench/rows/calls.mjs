@@ -14,8 +14,8 @@ import { median, medians } from '../support/report.mjs';
 
 const KINDS = ['reference', 'primitives', 'async', '100 items', '1000 items'];
 const OFF_FORMS = ['traced', 'traceVariables', 'diagnostic'];
-const QUICK_PEERS = ['by hand', 'Langfuse', 'njstrace'];
-const SLOW_PEERS = ['appmap-node', 'Logfire'];
+const QUICK_PEERS = ['by hand', 'njstrace'];
+const SLOW_PEERS = ['Langfuse', 'appmap-node', 'Logfire'];
 const PEERS = [...QUICK_PEERS, ...SLOW_PEERS];
 
 async function nanosecondsOf(name, kind, mode) {
