@@ -57,6 +57,10 @@ await build({
   outfile: 'dist/index.js',
   bundle: true,
   packages: 'external',
+  minifyWhitespace: true,
+  minifySyntax: true,
+  // Node prints the line that an uncaught error comes from.
+  lineLimit: 120,
   plugins: [keepLazyPartsApart],
   ...targets.worker,
 });

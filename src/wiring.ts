@@ -21,3 +21,6 @@ if (process.env.CALLSIGHT && process.env.CALLSIGHT !== '0') {
   const { values } = configuration().describeSettings();
   if (values.enabled) parts.applyIntercepts(values);
 }
+
+// Marks the file as a module, which spares the bundled entry a wrapper around all that it imports.
+export {};
