@@ -50,5 +50,7 @@ function activeResources(): string[] {
     const index = fd === 1 || fd === 2 ? kinds.indexOf(isatty(fd) ? 'TTYWrap' : 'PipeWrap') : -1;
     if (index >= 0) kinds.splice(index, 1);
   }
-  return kinds;
+  // An immediate is gone in a moment, and may be callsight's own. Alone, it may be a loop.
+  const lasting = kinds.filter((kind) => kind !== 'Immediate');
+  return lasting.length > 0 ? lasting : kinds;
 }
