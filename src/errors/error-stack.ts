@@ -259,3 +259,6 @@ function readOptions<Options extends ReadOptions>(options: Options | undefined):
   if (typeof (options ?? {}) === 'object') return options ?? {};
   throw new TypeError('ErrorStack: expected options such as { purge: true, level: "warning" }');
 }
+
+// The build bundles the entry, which renames a class that refers to itself.
+Object.defineProperty(ErrorStack, 'name', { value: 'ErrorStack' });

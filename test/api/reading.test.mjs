@@ -202,3 +202,10 @@ test('MemoryExporter is a bounded exporter for any SDK', async () => {
   assert.match(exporter.read(), /two.*three/s);
   assert.throws(() => new MemoryExporter({ capacity: -1 }), /capacity is -1/);
 });
+
+test('each export has its own name', () => {
+  assert.deepEqual(
+    Object.values(callsight).map(({ name }) => name),
+    Object.keys(callsight),
+  );
+});
