@@ -3,11 +3,10 @@ import type { IncomingMessage } from 'node:http';
 import type { TLSSocket } from 'node:tls';
 import { BASE_PATH } from './protocol.js';
 
-/** The fields that Express adds. Another framework can set `route` in the same way. */
+/** The fields that Express adds. */
 interface Routed extends IncomingMessage {
   originalUrl?: unknown;
   baseUrl?: unknown;
-  route?: { path?: unknown };
 }
 
 const textOr = (value: unknown, fallback: string): string => (typeof value === 'string' ? value : fallback);
@@ -27,18 +26,6 @@ export function basePathOf({ baseUrl }: Routed): string {
   const escape = (character: string) => `%${Buffer.from(character, 'latin1').toString('hex')}`;
   const mount = textOr(baseUrl, '').replace(/[^\w/.~%@-]/g, escape);
   return (mount + BASE_PATH).replace(/^\/+/, '/');
-}
-
-export function routeOf(request: Routed): string | undefined {
-  const route = request.route?.path;
-  if (typeof route !== 'string') return undefined;
-  // Express takes `baseUrl` back when an error leaves a router, but the path still shows the mount.
-  const segments = (path: string): string[] => path.split('/').filter(Boolean);
-  const asked = segments(targetOf(request).path);
-  const mounted = asked.slice(0, Math.max(0, asked.length - segments(route).length));
-  const hasFixedLength = 'baseUrl' in request && !/[*?{(]/.test(route);
-  const mount = hasFixedLength ? mounted.map((part) => `/${part}`).join('') : textOr(request.baseUrl, '');
-  return mount && route === '/' ? mount : mount + route;
 }
 
 export const isEncrypted = (request: IncomingMessage): boolean =>

@@ -15,7 +15,8 @@ import { closeSession, openSession } from '../runtime/session.js';
 import type { CallSpan } from '../sdk/call-span.js';
 import type { Holder } from './access.js';
 import type { RequestSummary } from './protocol.js';
-import { isEncrypted, isNavigation, routeOf, targetOf } from './request-facts.js';
+import { isEncrypted, isNavigation, targetOf } from './request-facts.js';
+import { Routing } from './routing.js';
 
 /** A site that no stack frame belongs to. */
 const siteNamed = (name: string, scope: string): Site => new Site(name, {}, () => false, scope);
@@ -30,6 +31,8 @@ export class TracedRequest {
   notifiedUntil = 0;
   private readonly session: Session;
   private readonly call: RecordedCall;
+  private readonly query: string;
+  private readonly routing: Routing;
 
   constructor(
     request: IncomingMessage,
@@ -42,6 +45,7 @@ export class TracedRequest {
     collector();
     const time = now();
     this.path = path;
+    this.query = query;
     this.isNavigation = isNavigation(request);
     this.session = openSession({ forced: holder !== undefined, quiet: false, bufferKey: {} });
     try {
@@ -58,18 +62,18 @@ export class TracedRequest {
       span.removeAttribute(ATTR.functionName);
       span.setAttribute('http.request.method', method);
       span.setAttribute('url.scheme', isEncrypted(request) ? 'https' : 'http');
-      span.setAttribute('url.path', this.hide(path));
-      if (query) span.setAttribute('url.query', this.hide(query));
       this.summary = {
         id: span.spanId,
         method,
-        target: this.hide(path) + (query && `?${this.hide(query)}`),
+        target: '',
         time: time / 1000,
         own: holder !== undefined,
         calls: 0,
         hasErrors: false,
         revision: 0,
       };
+      this.routing = new Routing(path, secrets);
+      this.readRoute(request);
       span.announce();
     } catch (fault) {
       closeSession(this.session);
@@ -134,21 +138,27 @@ export class TracedRequest {
     }
   }
 
-  private describe(request: IncomingMessage, status: number | undefined): void {
-    // `shutdown()` ends it early.
+  /** Names the request and its target by what the router knows so far. */
+  readRoute(request: IncomingMessage): void {
     if (this.call.ended) return;
     const { span } = this.call;
-    // Only the router knows which part of the path is a secret.
-    currentEncoder().value((request as { params?: unknown }).params, this.call.secrets);
-    span.setAttribute('url.path', this.hide(this.path));
-    this.summary.target = this.hide(this.summary.target);
-    const route = routeOf(request);
-    if (route !== undefined) {
-      span.setAttribute('http.route', this.hide(route));
-      for (const named of [this.sdkSpan.span, this.sdkSpan.mirror])
-        named?.updateName(`${this.summary.method} ${this.hide(route)}`);
-    }
-    if (status === undefined) return;
+    this.routing.read(request);
+    const [path, query] = [this.hide(this.routing.hiddenPath()), this.hide(this.query)];
+    span.setAttribute('url.path', path);
+    if (query) span.setAttribute('url.query', query);
+    this.summary.target = path + (query && `?${query}`);
+    if (this.routing.route === undefined) return;
+    const route = this.hide(this.routing.route);
+    span.setAttribute('http.route', route);
+    for (const named of [this.sdkSpan.span, this.sdkSpan.mirror])
+      named?.updateName(`${this.summary.method} ${route}`);
+  }
+
+  private describe(request: IncomingMessage, status: number | undefined): void {
+    this.readRoute(request);
+    // `shutdown()` ends it early.
+    if (this.call.ended || status === undefined) return;
+    const { span } = this.call;
     span.setAttribute('http.response.status_code', status);
     this.call.setResult(status);
     if (status >= 500) span.fail(String(status), '');

@@ -121,7 +121,7 @@ test('the recipe for Fastify', async (t) => {
   const app = Fastify({ forceCloseConnections: true });
   const trace = middleware({ token: TOKEN, inject: 'comment' });
   app.addHook('onRequest', (request, reply, done) => {
-    request.raw.route = { path: request.routeOptions.url };
+    Object.assign(request.raw, { route: { path: request.routeOptions.url }, params: request.params });
     trace(request.raw, reply.raw, done);
   });
   app.post('/orders/:id', async (request, reply) => {
@@ -129,6 +129,7 @@ test('the recipe for Fastify', async (t) => {
     work(request.body.code);
     return reply.type('text/html').send(PAGE + JSON.stringify(seen()));
   });
+  app.get('/reset/:token', async () => 'done');
   await app.listen({ port: 0, host: '127.0.0.1' });
   t.after(() => app.close());
   const site = clientOf(app.server.address().port);
@@ -142,6 +143,7 @@ test('the recipe for Fastify', async (t) => {
   assert.equal((await site.ask('/__callsight/login', { body: `token=${TOKEN}` })).status, 303);
   assert.equal((await site.json('state')).requests.length, 1);
   assert.equal((await site.ask('/__callsight')).status, 404);
+  assert.match(await site.traceOf(await site.own('/reset/open-sesame')), /'\/reset\/\[redacted\]'/);
 });
 
 test('promise 3: requests whose client leaves are ended, those that wait in a pipeline too', async (t) => {

@@ -4,6 +4,7 @@ import type { Trace } from '../../model/call.js';
 import { nonceAttribute, renderConsoleScript } from '../../report/console-script.js';
 import { renderComment } from '../../report/html-comment.js';
 import { guarded } from '../../runtime/guard.js';
+import { workingFolder } from '../../runtime/working-folder.js';
 import type { MiddlewareOptions } from '../options.js';
 import { charsetOf, encodeAs } from './charset.js';
 import { headerText } from './head.js';
@@ -65,7 +66,7 @@ export class PageEdit {
   private traceMarkup(rules: ScriptRules): string {
     const { inject, trace } = this.additions;
     if (!inject) return '';
-    const cwd = process.cwd();
+    const cwd = workingFolder();
     if (inject === 'console' && rules.inline)
       return renderConsoleScript(trace(), { cwd, nonce: rules.nonce });
     if (inject === 'console' && rules.sameOrigin) return this.scriptFrom('console.js', rules);

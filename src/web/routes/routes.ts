@@ -6,6 +6,7 @@ import { assemble } from '../../report/assemble.js';
 import { consoleStatements } from '../../report/console-script.js';
 import { renderText } from '../../report/text-tree.js';
 import { guarded } from '../../runtime/guard.js';
+import { workingFolder } from '../../runtime/working-folder.js';
 import { renderShell } from '../../viewer/shell.js';
 import { SIGN_OUT, type Holder } from '../access.js';
 import { INTAKE, TRACE_PATH, type PanelState } from '../protocol.js';
@@ -58,7 +59,7 @@ export function createRoutes(tracing: RequestTracing, outside: Outside): Map<str
   function trace(asked: Asked): Answer {
     const found = requested(asked);
     if (acceptsHtml(asked.request)) return { status: 303, headers: { Location: `../#${found.summary.id}` } };
-    return { body: renderText(assemble(found.records()), { cwd: process.cwd() }) };
+    return { body: renderText(assemble(found.records()), { cwd: workingFolder() }) };
   }
 
   async function report({ request, holder }: Asked): Promise<Answer> {
@@ -91,7 +92,7 @@ export function createRoutes(tracing: RequestTracing, outside: Outside): Map<str
     [`GET ${TRACE_PATH}`]: trace,
     'GET /client.js': () => script((require('../client/client.page.js') as { source: string }).source),
     'GET /console.js': (asked) =>
-      script(consoleStatements(assemble(requested(asked).records()), { cwd: process.cwd() })),
+      script(consoleStatements(assemble(requested(asked).records()), { cwd: workingFolder() })),
     'GET /notices': ({ holder, query }) => {
       const page = findPage(recent, holder, query.get('request'), query.get('page'));
       return json({ request: page.summary.id, notices: takeNotices(recent, page) });

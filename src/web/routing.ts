@@ -1,0 +1,106 @@
+// What a framework's router learns of a request: its route, and which parts of its path are secret.
+import type { IncomingMessage } from 'node:http';
+import { unescape as decoded } from 'node:querystring';
+import { dataProperty } from '../calls/data-property.js';
+import { REDACTED } from '../model/value.js';
+import { asText } from '../report/entries.js';
+import { currentEncoder } from '../runtime/encoder.js';
+import type { Secrets } from '../values/secrets.js';
+
+/** The fields that Express adds. Another framework can set `route` and `params` in the same way. */
+interface Routed extends IncomingMessage {
+  baseUrl?: unknown;
+  route?: unknown;
+  params?: unknown;
+}
+
+/**
+ * Calls `onMatch`, which must not throw, each time that a router enters a mount path or a route. Express replaces
+ * `params` at every layer, so they have to be read then. `params` itself stays a plain field, for snapshots.
+ */
+export function watchRouter(request: Routed, onMatch: () => void): void {
+  for (const name of ['baseUrl', 'route'] as const) {
+    const field = Object.getOwnPropertyDescriptor(request, name);
+    if (field ? !field.writable || !field.configurable : name in request) continue;
+    let value: unknown = field?.value;
+    Object.defineProperty(request, name, {
+      configurable: true,
+      enumerable: field?.enumerable ?? false,
+      get: () => value,
+      set(given: unknown) {
+        value = given;
+        Object.defineProperty(request, name, { enumerable: true });
+        onMatch();
+      },
+    });
+  }
+}
+
+export class Routing {
+  /** Such as `/teams/:team/orders/:id`. */
+  route: string | undefined;
+  private matched: unknown;
+  /** For each mount path that was entered: the same with the names of its parameters. */
+  private readonly mounts = new Map([['', '']]);
+  /** Those of any length, whereas `secrets` keeps only the long ones. */
+  private readonly secretValues = new Set<string>();
+
+  constructor(
+    private readonly path: string,
+    private readonly secrets: Secrets,
+  ) {}
+
+  read(request: Routed): void {
+    currentEncoder().value(request.params, this.secrets);
+    const params = paramsOf(request);
+    for (const [name, value] of params) if (currentEncoder().isSecretName(name)) this.addSecret(value);
+    const base = asText(request.baseUrl) ?? '';
+    if (!this.mounts.has(base)) this.mounts.set(base, this.withNames(base, params));
+    // A route stays on the request when an error has taken it out of its router.
+    if (request.route === this.matched) return;
+    this.matched = request.route;
+    const route = asText(dataProperty(request.route, 'path'));
+    const mount = this.mounts.get(base)!;
+    if (route !== undefined) this.route = mount && route === '/' ? mount : mount + route;
+  }
+
+  /** The path without the segments that hold a secret parameter. */
+  hiddenPath(): string {
+    return this.path.replace(SEGMENT, (segment) => this.hide(segment));
+  }
+
+  private hide(segment: string): string {
+    for (const value of this.secretValues) if (decoded(segment).includes(value)) return REDACTED;
+    return segment;
+  }
+
+  private addSecret(value: string): void {
+    if (this.secretValues.has(value)) return;
+    this.secretValues.add(value);
+    // The request's URL has it as it was sent.
+    for (const [segment] of this.path.matchAll(SEGMENT))
+      if (!segment.includes(value) && decoded(segment).includes(value)) this.secrets.add(segment);
+  }
+
+  /** A router does not give the pattern of a mount path, so parameters are found by their values. */
+  private withNames(base: string, params: [string, string][]): string {
+    const outer = [...this.mounts.keys()].findLast((known) => base.startsWith(`${known}/`)) ?? '';
+    const own = base.slice(outer.length).replace(SEGMENT, (segment) => {
+      const name = params.find(([, value]) => value === decoded(segment))?.[0];
+      return name === undefined ? this.hide(segment) : `:${name}`;
+    });
+    return this.mounts.get(outer) + own;
+  }
+}
+
+const SEGMENT = /[^/]+/g;
+
+/** Each name with each segment of its value, of which a wildcard has several. */
+function paramsOf({ params }: Routed): [string, string][] {
+  return Object.keys(params ?? {}).flatMap((name) =>
+    [dataProperty(params, name)]
+      .flat()
+      .flatMap((value) => asText(value)?.match(SEGMENT) ?? [])
+      .map((value): [string, string] => [name, value]),
+  );
+}
