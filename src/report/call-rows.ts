@@ -86,11 +86,19 @@ function lineOfError({ error, file }: Call): number | undefined {
   if (error?.stack === undefined || !file) return undefined;
   for (const frame of error.stack.split('\n    at ').slice(1)) {
     const end = /:(\d{1,9}):\d{1,9}\)?$/.exec(frame);
-    const path = end && frame.slice(0, end.index);
-    // The frames of an ES module name it by URL.
-    if (path?.endsWith(file) || path?.replaceAll('%20', ' ').endsWith(file)) return Number(end![1]);
+    if (end && asPath(frame.slice(0, end.index)).endsWith(file.replaceAll('\\', '/'))) return Number(end[1]);
   }
   return undefined;
+}
+
+/** With forward slashes. The frames of an ES module name it by URL, which may have escapes and a query. */
+function asPath(place: string): string {
+  const url = /\bfile:\/\/([^?#]*)/.exec(place)?.[1];
+  try {
+    return url === undefined ? place.replaceAll('\\', '/') : decodeURIComponent(url);
+  } catch {
+    return place;
+  }
 }
 
 function addDuration(row: Row, { duration, endUnseen }: Call, { timings = true }: RowOptions): void {

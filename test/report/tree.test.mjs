@@ -90,6 +90,22 @@ test('only a path inside the directory is made relative', () => {
   assert.deepEqual([...rows('/app'), ...rows('/')], ['f()  /app-old/a.js:1', 'f()  app-old/a.js:1']);
 });
 
+test('the line of an error is found however its stack names the file', () => {
+  const places = [
+    ['/zoë/100% shop/a.mjs', 'file:///zo%C3%AB/100%25%20shop/a.mjs'],
+    ['/shop/a.mjs', 'file:///shop/a.mjs?version=2'],
+    ['/100%20/a.cjs', '/100%20/a.cjs'],
+    ['C:\\shop\\a.mjs', 'file:///C:/shop/a.mjs'],
+    ['C:\\shop\\a.cjs', 'C:\\shop\\a.cjs'],
+  ];
+  for (const [file, place] of places) {
+    const failure = thrown(1.5, 'Error', 'no');
+    failure.attributes['exception.stacktrace'] = `Error: no\n    at pay (${place}:7:3)`;
+    const [row] = render([span('pay', at(file, 2), { events: [failure], status: { code: 2 } })]);
+    assert.ok(row.endsWith(`${file}:2 → :7`), row);
+  }
+});
+
 test('each way of ending has its own look', () => {
   const spans = [
     span('open', {}, { end: undefined }),
