@@ -1,8 +1,8 @@
 // The frames that a context callback is given: those of the running code, or those in an Error's stack.
-import { fileURLToPath } from 'node:url';
-import type { Frame } from '../runtime/stack.js';
 import { positionOf } from '../calls/frames.js';
 import { programFrames } from '../calls/program-frames.js';
+import { scriptPath } from '../calls/source/script-path.js';
+import type { Frame } from '../runtime/stack.js';
 import type { ErrorFrame, PushArguments } from './entry.js';
 
 /** Starts at `from`. Where that says nothing, it starts below the first of `entrances` that is running. */
@@ -22,20 +22,25 @@ export function framesFrom(
 
 function describeFrame(frame: Frame): ErrorFrame {
   // Only the frame's text names the class of a static method on every version of Node.
-  const label = /^(.*?) \(/.exec(String(frame))?.[1];
-  return { ...positionOf(frame), ...parseLabel(label) };
+  return { ...positionOf(frame), ...parseLabel(splitFrame(String(frame)).label) };
 }
 
 function parseStack({ stack, message }: Error): ErrorFrame[] {
   // The message comes first, and may hold lines that look like frames.
   const start = message ? stack!.indexOf(message) : -1;
   const lines = stack!.slice(start < 0 ? 0 : start + message.length);
-  return [...lines.matchAll(/^ +at (?:async )?(?:(.*?) \()?(.+?):(\d+):\d+\)?$/gm)]
-    .filter(([, , file]) => !/^(node:|eval at )/.test(file!))
-    .map(([, label, file, line]) => ({ file: toPath(file!), line: Number(line), ...parseLabel(label) }));
+  return [...lines.matchAll(/^ +at (?:async )?(.+)$/gm)].flatMap(([, text]) => {
+    const { label, place } = splitFrame(text!);
+    const [, script, line] = /^(?!node:|eval at )(.+):(\d+):\d+$/.exec(place) ?? [];
+    return script ? [{ file: scriptPath(script), line: Number(line), ...parseLabel(label) }] : [];
+  });
 }
 
-const toPath = (file: string): string => (file.startsWith('file:///') ? fileURLToPath(file) : file);
+/** `label (place)`, or a bare place, whose path may have brackets of its own. */
+function splitFrame(text: string): { label?: string; place: string } {
+  const [, label, place = text] = /^(.*?) \((.*)\)$/s.exec(text) ?? [];
+  return { label, place };
+}
 
 /** Reads what V8 writes before a position: `total`, `Cart.add`, `new Cart`, `Timeout.tick [as _onTimeout]`. */
 function parseLabel(label = ''): Pick<ErrorFrame, 'function' | 'class'> {

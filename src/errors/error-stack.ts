@@ -256,7 +256,7 @@ function functionOrNull<T>(value: T | null | undefined, what: string): T | null 
 }
 
 function readOptions<Options extends ReadOptions>(options: Options | undefined): Partial<Options> {
-  if (typeof (options ?? {}) === 'object') return options ?? {};
+  if (typeof (options ?? {}) === 'object' && !Array.isArray(options)) return options ?? {};
   throw new TypeError('ErrorStack: expected options such as { purge: true, level: "warning" }');
 }
 

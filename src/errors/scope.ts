@@ -32,6 +32,8 @@ class EntryList {
 function ofLevel(level: ReadOptions['level']): (entry: ErrorEntry) => boolean {
   if (level === undefined || level === null) return () => true;
   const levels = [level].flat();
+  if (!levels.every((each) => typeof each === 'string'))
+    throw new TypeError('ErrorStack: expected a level such as "warning", or a list of levels');
   return (entry) => levels.includes(entry.level);
 }
 

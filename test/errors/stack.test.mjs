@@ -8,6 +8,7 @@ import { ErrorStack, traced } from 'callsight';
 import { capture } from 'callsight/testing';
 import fc from 'fast-check';
 import { createErrorScope } from '../../dist/errors/scope.js';
+import { project } from '../support/program.mjs';
 
 const file = fileURLToPath(import.meta.url);
 const lines = readFileSync(file, 'utf8').split('\n');
@@ -58,6 +59,17 @@ describe('context', () => {
     }
     const { context } = stack.push(1, 'error', {}, '', null, fail());
     assert.deepEqual(context, { file, line: lineOf('error'), function: 'fail' });
+  });
+
+  test('brackets in a path are not taken for the name of a function', async () => {
+    const name = 'shop (copy)/main.cjs';
+    const app = project({
+      [name]: `const stack = new (require('callsight').ErrorStack)('shop');
+        const push = (from) => stack.push(1, 'error', {}, '', null, from).context;
+        Promise.resolve().then(() => console.log(JSON.stringify([stack.push(1).context, push(new Error())])));`,
+    });
+    const { stdout } = await app.node([name]);
+    assert.deepEqual(JSON.parse(stdout), Array(2).fill({ file: app.path(name), line: 3 }));
   });
 
   test('a `from` that says nothing gives the place of the push', () => {
@@ -287,6 +299,8 @@ test('misuse throws a TypeError that names the cause, and stores nothing', () =>
     [() => stack.pushCallback('ignore'), /callback/],
     [() => stack.setErrorMessageTemplate({ 1: 2 }), /template of 1/],
     [() => stack.getErrors(true), /purge/],
+    [() => stack.getErrors(['warning']), /level: "warning"/],
+    [() => stack.hasErrors({ level: 'warning' }), /a list of levels/],
   ];
   for (const [misuse, message] of misuses) assert.throws(misuse, { name: 'TypeError', message });
   assert.equal(stack.hasErrors(), false);
