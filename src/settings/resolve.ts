@@ -62,9 +62,12 @@ export function readSurroundings(env: Env = process.env, cwd?: string): Surround
   return found;
 }
 
+/** As the SDK reads it: an attribute's value is percent-encoded, and of two with one name the last counts. */
 export function serviceName(env: Env = process.env): string | undefined {
-  const attribute = /(?:^|,)\s*service\.name\s*=([^,]*)/.exec(unquote(env.OTEL_RESOURCE_ATTRIBUTES ?? ''));
-  return unquote(env.OTEL_SERVICE_NAME ?? '') || attribute?.[1]?.trim();
+  const attributes = unquote(env.OTEL_RESOURCE_ATTRIBUTES ?? '');
+  const encoded = /^(?:.*,)?\s*service\.name\s*=([^,]*)/s.exec(attributes)?.[1]?.trim();
+  const named = unquote(env.OTEL_SERVICE_NAME ?? '');
+  return named || (encoded ? process.getBuiltinModule('node:querystring').unescape(encoded) : undefined);
 }
 
 function take(found: Surroundings, name: SettingName, raw: unknown, source: string, label: string): void {

@@ -5,6 +5,7 @@ import fc from 'fast-check';
 import { removeField, setField } from '../../dist/settings/config-edit.js';
 import { parseConfig, readConfigFile } from '../../dist/settings/config-file.js';
 import { resetSettings, saveSettings } from '../../dist/settings/config-save.js';
+import { readSurroundings } from '../../dist/settings/resolve.js';
 import { project } from '../support/program.mjs';
 
 const NAME = 'callsight.config.json';
@@ -108,4 +109,10 @@ test('one bad value saves nothing, and the draft of a killed save is no obstacle
   fs.utimesSync(`${path}.saving`, 1, 1);
   saveSettings({ items: 3 }, { path });
   assert.equal(fs.readFileSync(path, 'utf8'), '{ "services": 3, "items": 3 }');
+});
+
+test('a service is named by its resource attribute as the SDK reads it', () => {
+  const { dir } = project({ 'callsight.config.json': '{ "services": { "my shop": { "depth": 2 } } }' });
+  const env = { OTEL_RESOURCE_ATTRIBUTES: 'service.name=old, service.name = my%20shop,team=pay' };
+  assert.deepEqual(readSurroundings(env, dir).values, { depth: 2 });
 });

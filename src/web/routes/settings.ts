@@ -44,7 +44,7 @@ export function changeSettings(given: Record<string, unknown>): string {
 
 export function savePanelSettings(): string {
   refuseWhenLocked();
-  explained(500, () => saveSettings({ ...panelSettings() }, { service: serviceName() || undefined }));
+  explained(500, () => saveSettings({ ...panelSettings() }, { service: serviceName() }));
   const variables: string[] = NAMES.map((name) => TABLE[name].variable);
   const winners = new Set(
     Object.values(readSurroundings().sources).filter((source) => variables.includes(source)),
@@ -56,7 +56,7 @@ export function savePanelSettings(): string {
 
 export function resetPanelSettings(): string {
   refuseWhenLocked();
-  explained(500, () => resetSettings([...NAMES], { service: serviceName() || undefined }));
+  explained(500, () => resetSettings([...NAMES], { service: serviceName() }));
   rereadSettings();
   setFromCode(Object.fromEntries(replaced) as Partial<Settings>);
   replaced.clear();
