@@ -29,6 +29,7 @@ export function writeDiagnostic(
   if (!recording && configuration().isLockedOff()) return undefined;
   return guarded('write a diagnostic', () => {
     const own = ownOptions(sourceOrOptions);
+    if (!(own.enabled ?? defaults.enabled ?? recording)) return undefined;
     const level = own.level ?? defaults.level ?? 1;
     const { threshold, output: configured } = currentSettings();
     if (threshold === 0 || (level > threshold && !own.enabled)) return undefined;

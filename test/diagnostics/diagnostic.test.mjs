@@ -182,6 +182,12 @@ describe('enabled, while tracing is off', { concurrency: 2 }, () => {
     assert.doesNotMatch(app.read('trace.jsonl'), /unseen|resourceSpans/);
   });
 
+  test('a value that is not true or false is ignored, as its warning says', async () => {
+    const { stdout, stderr } = await run(`console.log(diagnostic('forced', { enabled: 'false' }));`);
+    assert.equal(stdout, 'undefined\n');
+    assert.match(stderr, /^callsight: .* must be true or false. It is ignored.\n$/);
+  });
+
   test('as a default it switches on every message within the threshold', async () => {
     const { stderr } = await run(
       `configure({ diagnostic: { enabled: true } }); diagnostic('a'); diagnostic('b', { level: 11 });`,

@@ -67,7 +67,7 @@ function Heading({ call, outline, onZoom }: { call: Call } & Pick<Props, 'outlin
 
 function NoteSection({ note }: { note: Note }) {
   return (
-    <Section title={note.kind === 'error' ? 'Error-stack entry' : 'Log'}>
+    <Section title={note.kind === 'error' ? 'Reported problem' : 'Log'}>
       <p class="facts">
         <span class={`badge ${noteTone(note)}`}>
           <Text text={noteLabel(note)} />
