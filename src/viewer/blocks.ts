@@ -1,11 +1,12 @@
 // A page's data is any number of blocks after its head. Each stands alone, so several processes can append
-// to one page and a cut block loses only itself. The page carries its own reader, so the layout needs no version.
+// to one page and a cut block loses only itself. The page carries its own reader, but a child process may be
+// of another release, so the layout can only be added to.
 import type { Attributes, EventRecord, LogRecord, Records, SpanRecord } from '../model/records.js';
 import type { Value } from '../model/value.js';
 
 const OPENING_TAG = '<script type="application/json">';
 
-export interface PageData extends Records {
+interface PageData extends Records {
   warnings: string[];
 }
 
