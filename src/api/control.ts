@@ -68,7 +68,7 @@ function apply(caller: string, options: Options, fixed: Partial<Settings>): void
     values[name] = raw === undefined ? undefined : parseSetting(name, raw, `${caller}(): ${name}`);
   }
   const added = checkInstrumentations(caller, instrumentations);
-  if (diagnostic !== undefined) setDiagnosticDefaults(diagnostic);
+  if (diagnostic !== undefined) setDiagnosticDefaults(caller, diagnostic);
   setFromCode({ ...fixed, ...values });
   if (added.length === 0) return;
   if (currentSettings().enabled)

@@ -23,7 +23,7 @@ export const rBufRead = (options?: boolean | ReadOptions): string => read().rBuf
 /** Clears the buffer. */
 export const rBufReset = (): void => read().rBufReset();
 
-/** The buffer as data. */
+/** The buffer as data. `false` is short for `{ environment: false }`. */
 export const getTrace = (options?: boolean | TraceOptions): Trace => read().getTrace(options);
 
 /** Prints the call tree on stdout, or replaces `file` (`.jsonl`, `.html`, else text). It returns the tree. */

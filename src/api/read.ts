@@ -19,19 +19,23 @@ import type { ReadOptions, TraceOptions } from './options.js';
 
 const page = lazy(() => require('../viewer/page.js') as typeof Page);
 
+const RENDERERS = {
+  text: renderText,
+  html: renderHtml,
+  comment: renderComment,
+  console: renderConsoleScript,
+};
+
 function records(): Records {
   return parts.collector?.read(livePlace()?.session) ?? { spans: [], logs: [], dropped: 0 };
 }
 
 export function rBufRead(options: boolean | ReadOptions = {}): string {
-  const { format = 'text', timings = true } =
-    typeof options === 'object' ? (options ?? {}) : { format: options ? 'html' : 'text' };
-  const layout = { timings, cwd: workingFolder() };
-  if (format === 'text') return renderText(assemble(records()), layout);
-  if (format === 'html') return renderHtml(assemble(records()), layout);
-  if (format === 'comment') return renderComment(assemble(records()), layout);
-  if (format === 'console')
-    return renderConsoleScript(assemble(records()), { ...layout, nonce: (options as ReadOptions).nonce });
+  const given: ReadOptions =
+    typeof options === 'object' ? { ...options } : { format: options ? 'html' : 'text' };
+  const { format = 'text', timings, nonce } = given;
+  const layout = { timings, nonce, cwd: workingFolder() };
+  if (Object.hasOwn(RENDERERS, format)) return RENDERERS[format](assemble(records()), layout);
   throw new TypeError(`rBufRead(): format is ${String(format)}: expected text, html, comment or console`);
 }
 
@@ -56,15 +60,14 @@ export function getTrace(options: boolean | TraceOptions = {}): Trace {
 
 export function putTrace(file?: string | URL): string {
   const text = rBufRead();
-  const lines = text === '' || text.endsWith('\n') ? text : `${text}\n`;
   if (file === undefined) {
-    process.stdout.write(lines);
+    process.stdout.write(text);
     return text;
   }
   if (!(file instanceof URL) && (typeof file !== 'string' || file === ''))
     throw new TypeError('putTrace() takes the path of a file');
   const path = file instanceof URL ? fileURLToPath(file) : outputPath(file);
-  const content = fileContent(path) ?? lines;
+  const content = fileContent(path) ?? text;
   try {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, content, { mode: 0o600 });
@@ -80,5 +83,5 @@ export function putTrace(file?: string | URL): string {
 function fileContent(path: string): string | undefined {
   const kind = outputKind(path);
   if (kind === 'jsonl') return parts.collector?.readAsJsonLines(livePlace()?.session) ?? '';
-  return kind === 'html' ? page().renderPage(records(), {}) : undefined;
+  return kind === 'html' ? page().renderPage(records()) : undefined;
 }

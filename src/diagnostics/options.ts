@@ -1,4 +1,7 @@
+import type { NoteEntry } from '../calls/entries.js';
 import type { Note } from '../model/call.js';
+import { SEVERITY } from '../model/wire.js';
+import { isSection } from '../settings/config-file.js';
 import { outputKind } from '../settings/output-path.js';
 
 /** A function, which gets the line that `diagnostic` returns; the path of a text file; or `console`. */
@@ -20,9 +23,6 @@ export interface DiagnosticOptions {
   notify?: boolean | NoticeType | { type?: NoticeType; sticky?: boolean };
 }
 
-const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 function isOutput(output: unknown): boolean {
   if (typeof output !== 'string') return typeof output === 'function';
   return output !== '' && ['text', 'console'].includes(outputKind(output));
@@ -30,7 +30,7 @@ function isOutput(output: unknown): boolean {
 
 function isNotify(notify: unknown): boolean {
   if (typeof notify === 'boolean') return true;
-  const { type = 'information', sticky = false } = isObject(notify) ? notify : { type: notify };
+  const { type = 'information', sticky = false } = isSection(notify) ? notify : { type: notify };
   return NOTICE_TYPES.includes(type as NoticeType) && typeof sticky === 'boolean';
 }
 
@@ -44,7 +44,7 @@ const RULES: Record<string, [isValid: (value: unknown) => boolean, expected: str
 
 /** The valid options, and a sentence for each of the others. An option that is null or undefined is undefined. */
 export function checkOptions(given: unknown): { options: DiagnosticOptions; problems: string[] } {
-  if (!isObject(given)) return { options: {}, problems: ['the options of diagnostic must be an object'] };
+  if (!isSection(given)) return { options: {}, problems: ['the options of diagnostic must be an object'] };
   const options: Record<string, unknown> = {};
   const problems: string[] = [];
   for (const [name, value] of Object.entries(given)) {
@@ -56,10 +56,21 @@ export function checkOptions(given: unknown): { options: DiagnosticOptions; prob
   return { options, problems };
 }
 
-/** The `notify` option in the one form that is recorded. */
-export function toNotice(
-  notify: DiagnosticOptions['notify'],
-): { type: NoticeType; sticky: boolean } | undefined {
+/** The fields that a diagnostic's note has because of its `level` and `notify`. */
+export function noteFields(
+  level: number,
+  notify?: DiagnosticOptions['notify'],
+): Pick<NoteEntry, 'kind' | 'level' | 'severity' | 'details'> {
+  const notice = toNotice(notify);
+  return {
+    kind: 'diagnostic',
+    level: String(level),
+    severity: level > 1 ? SEVERITY.debug : SEVERITY.info,
+    details: notice && { names: ['notify'], values: [notice] },
+  };
+}
+
+function toNotice(notify: DiagnosticOptions['notify']): { type: NoticeType; sticky: boolean } | undefined {
   if (!notify) return undefined;
   if (typeof notify === 'object')
     return { type: notify.type ?? 'information', sticky: notify.sticky ?? false };

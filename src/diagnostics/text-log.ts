@@ -7,6 +7,7 @@ import { safeText } from '../report/safe-text.js';
 import { currentEncoder } from '../runtime/encoder.js';
 import { openOutputFile } from '../runtime/output-file.js';
 import { outputKind, outputPath } from '../settings/output-path.js';
+import { escapeRegExp } from '../settings/patterns.js';
 import { Secrets } from '../values/secrets.js';
 import { logLine } from './log-line.js';
 
@@ -98,7 +99,7 @@ function namesMatching(folder: string, segment: string): string[] {
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return [];
   const source = segment
     .split(PLACEHOLDER)
-    .map((part, index) => (index % 2 ? FILLED[part] : part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')));
+    .map((part, index) => (index % 2 ? FILLED[part] : escapeRegExp(part)));
   const matcher = new RegExp(`^${source.join('')}$`, 'u');
   return readdirSync(folder).filter((name) => matcher.test(name));
 }

@@ -5,7 +5,6 @@ import { livePlace } from '../calls/live-place.js';
 import type { CallPlace } from '../calls/recorded-call.js';
 import { valueText } from '../calls/value-text.js';
 import type { Note } from '../model/call.js';
-import { SEVERITY } from '../model/wire.js';
 import { safeText } from '../report/safe-text.js';
 import { now } from '../runtime/clock.js';
 import { currentEncoder } from '../runtime/encoder.js';
@@ -14,7 +13,7 @@ import { closeSession, openSession } from '../runtime/session.js';
 import { configuration, currentSettings, isRecording, state } from '../runtime/switch.js';
 import { warnOnce } from '../runtime/warn.js';
 import type { Secrets } from '../values/secrets.js';
-import { checkOptions, toNotice, type DiagnosticOptions } from './options.js';
+import { checkOptions, noteFields, type DiagnosticOptions } from './options.js';
 import { writeToOutputs } from './own-outputs.js';
 
 /** The caller has found that tracing is on, or that an `enabled` option is. `above` is what the program called. */
@@ -38,16 +37,8 @@ export function writeDiagnostic(
     const secrets = secretsAt(place);
     const source = currentEncoder().text(own.source ?? defaults.source ?? '', secrets) || undefined;
     const text = messageText(message, secrets);
-    const note = {
-      kind: 'diagnostic',
-      text,
-      level: String(level),
-      source,
-      ...callerPosition(above),
-    } as const;
-    const notice = toNotice(own.notify ?? defaults.notify);
-    const details = notice && { names: ['notify'], values: [notice] };
-    const severity = level > 1 ? SEVERITY.debug : SEVERITY.info;
+    const { severity, details, ...fields } = noteFields(level, own.notify ?? defaults.notify);
+    const note = { ...fields, text, source, ...callerPosition(above) };
     (recording ? recordNote : recordForced)({ ...note, severity, details }, place);
 
     const outputs = [own.output ?? defaults.output ?? []].flat();

@@ -46,7 +46,7 @@ export type PushArguments = [
   from?: Error | CallableFunction | NewableFunction | null,
 ];
 
-export type ErrorAnswer = 'pushAndLog' | 'push' | 'log' | 'ignore' | 'die';
+type ErrorAnswer = 'pushAndLog' | 'push' | 'log' | 'ignore' | 'die';
 export type ErrorCallback = (entry: ErrorEntry) => ErrorAnswer | null | void;
 /** `priority` is syslog's: from 1 for `alert` to 7 for `debug`. */
 export type ErrorLogger = (entry: ErrorEntry, priority: number) => void;

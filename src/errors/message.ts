@@ -5,7 +5,7 @@ import type { DraftEntry } from './entry.js';
 export const MESSAGE_SLOT = '%__msg%';
 
 /** A stretch of a message: text of the template, or the value of `param`. */
-export interface Piece {
+interface Piece {
   text: string;
   param?: string;
 }

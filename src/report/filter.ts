@@ -19,7 +19,7 @@ export interface Filter {
   depth?: number;
 }
 
-export interface Filtered {
+interface Filtered {
   trace: Trace;
   /** How many calls were kept, and how many there are. */
   kept: number;

@@ -20,6 +20,8 @@ export function isUnfinished(span: SpanRecord): boolean {
   return asNumber(span.end) === undefined || span.attributes[ATTR.unfinished] === true;
 }
 
+export const endOf = (call: Call): number => call.time + (call.duration ?? Infinity);
+
 /** The call that a span stands for, without its children. */
 export function spanToCall(span: SpanRecord): Call {
   const { attributes } = span;

@@ -7,7 +7,7 @@ import { entryRows, type Entry } from './entry-rows.js';
 import { piece, type Row } from './row.js';
 import { counted } from './wording.js';
 
-export type Item = Call | Entry;
+type Item = Call | Entry;
 
 export interface Walk extends RowOptions {
   /** For output that is written as the program runs: the opening row of a call that has yet to end. */

@@ -22,7 +22,7 @@ export interface Group {
   more: number;
 }
 
-export interface Member {
+interface Member {
   /** A key with its separator, or nothing. */
   label: string;
   shape: Shape;

@@ -14,7 +14,7 @@ import {
 import { parseSetting } from './resolve.js';
 import { isSettingName, SETTING_NAMES, type Settings } from './table.js';
 
-export interface SaveOptions {
+interface SaveOptions {
   /** The section to change, in place of the settings for all services. */
   service?: string;
   /** The settings file, if not the one that a program started here would read. */

@@ -13,6 +13,8 @@ export function nameMatcher(patterns: readonly string[]): (name: string) => bool
 }
 
 function compile(pattern: string): RegExp {
-  const literals = pattern.split(/\*+/).map((part) => part.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'));
+  const literals = pattern.split(/\*+/).map(escapeRegExp);
   return new RegExp(`^${literals.join('.*')}$`, 's');
 }
+
+export const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');

@@ -1,5 +1,6 @@
 import type { Call, CallError } from '../model/call.js';
 import type { Value } from '../model/value.js';
+import { endOf } from '../report/span-to-call.js';
 import { childrenOf, type CallRow, type Outline, type Row } from './outline.js';
 import { partsOf } from './value-parts.js';
 
@@ -22,8 +23,6 @@ function stemsFrom(outer: CallError, inner: CallError): boolean {
   }
   return false;
 }
-
-const endOf = ({ time, duration }: Call) => time + (duration ?? Infinity);
 
 /** A call that failed with no error of its own, such as a request with status 500, owes it to any child's. */
 function explains(child: Call, { error, notes }: Call): boolean {

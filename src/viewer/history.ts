@@ -11,7 +11,7 @@ export interface Step {
   previous: Value | undefined;
 }
 
-export interface Histories {
+interface Histories {
   /** In the order in which the variables first appear. */
   byName: Map<string, Step[]>;
   /** The names whose value differs from the reading before. */

@@ -7,7 +7,7 @@ type Entry =
   | { kind: 'note'; item: Note }
   | { kind: 'skipped'; item: Skipped };
 
-export interface Placement {
+interface Placement {
   /** Names the same row in a later reading of the same trace. */
   key: string;
   index: number;

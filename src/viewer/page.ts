@@ -2,7 +2,7 @@ import type { Records } from '../model/records.js';
 import { BlockWriter } from './blocks.js';
 import { renderShell } from './shell.js';
 
-export interface PageOptions {
+interface PageOptions {
   title?: string;
   /** Shown above the calls: what went wrong in reading them. */
   warnings?: string[];

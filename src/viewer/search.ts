@@ -2,6 +2,7 @@ import { asTagged, type Value } from '../model/value.js';
 import { formatValue } from '../report/format-value.js';
 import { argumentOrder, isPositional } from '../report/call-rows.js';
 import { errorTitle } from '../report/value-shape.js';
+import { escapeRegExp } from '../settings/patterns.js';
 import type { Outline, Row } from './outline.js';
 import { fieldParts, partsOf, pathTo, stringOf, type Part } from './value-parts.js';
 
@@ -27,7 +28,7 @@ export function parseQuery(input: string, scope: Scope): Query | undefined {
   const text = input.trim();
   if (text === '') return undefined;
   const quoted = /^(['"])(.*)\1$/s.exec(text)?.[2];
-  let source = (quoted ?? text).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  let source = escapeRegExp(quoted ?? text);
   if (quoted !== undefined) source = `^${source}$`;
   else if (/^-?\d+(\.\d+)?$/.test(text)) source = `(?<!\\d\\.?)${source}(?!\\.?\\d)`;
   const maySpan = quoted === undefined && /[:=,()[\]{}'→]/.test(text);
@@ -35,7 +36,7 @@ export function parseQuery(input: string, scope: Scope): Query | undefined {
   return { pattern: new RegExp(source, 'i'), scope, asDrawn };
 }
 
-export const matchesName = ({ pattern, scope }: Query, name: string): boolean =>
+const matchesName = ({ pattern, scope }: Query, name: string): boolean =>
   scope !== 'values' && pattern.test(name);
 
 const matchesText = ({ pattern, scope }: Query, text: string): boolean =>

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { escapeHtml } from '../report/html-tree.js';
 import { safeText } from '../report/safe-text.js';
 
-export interface ShellOptions {
+interface ShellOptions {
   /** The `source` of a `*.page.tsx` entry. It runs in the head, before the body exists. */
   script: string;
   title: string;

@@ -5,7 +5,7 @@ import { runAt, type Place } from '../runtime/place.js';
 import { shared } from '../runtime/shared.js';
 
 /** What follows a request, traced or not: its error scope, and its place if it has one. */
-export class Visit {
+class Visit {
   place: Place | undefined;
   /** Runs after the app's own listeners for the response's `finish`, and again after those for `close`. */
   onEnd: (() => void) | undefined;

@@ -1,10 +1,11 @@
 import type { Trace } from '../../model/call.js';
-import { endingOf, endOf, entriesOf, inputsOf, outline, type Fact, type Node } from './outline.js';
+import { endOf } from '../span-to-call.js';
+import { endingOf, entriesOf, inputsOf, outline, type Fact, type Node } from './outline.js';
 import { pairCalls } from './pair-calls.js';
 import { groupBy } from './sequence.js';
 import { firstDifference, hashOf, ignoring, isCut, type Ignores, type ValueDifference } from './values.js';
 
-export interface CompareOptions {
+interface CompareOptions {
   /** Patterns for names of arguments, variables, fields and functions. */
   ignore?: readonly string[];
   /** Calls that only changed places are the same. */
@@ -154,7 +155,11 @@ function withoutCommon([a, b]: Lists, hash: (fact: Fact) => number, isLoose: boo
   const [shorter, longer] = a.length < b.length ? [a, b] : [b, a];
   const wanted = shorter.map(hash);
   let found = 0;
-  const extra = longer.filter((fact) => hash(fact) !== wanted[found] || !++found);
+  const extra: Fact[] = [];
+  for (const fact of longer) {
+    if (hash(fact) === wanted[found]) found++;
+    else extra.push(fact);
+  }
   if (found < shorter.length) return [a, b];
   return longer === a ? [extra, []] : [[], extra];
 }

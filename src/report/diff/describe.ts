@@ -10,7 +10,7 @@ import { counted, formatCount, formatPosition } from '../wording.js';
 import { isAtEnd, type Comparison, type Difference, type Group, type Sighting } from './compare.js';
 import type { Fact, Node } from './outline.js';
 
-export interface DescribeOptions extends Omit<TextOptions, 'timings'> {
+interface DescribeOptions extends Omit<TextOptions, 'timings'> {
   /** What runs A and B are called. */
   names: [string, string];
   /** Lists every group of differences, not only the first few. */

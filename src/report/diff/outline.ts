@@ -2,6 +2,7 @@
 import type { Call, Note, Skipped, Trace, Variables } from '../../model/call.js';
 import type { Tagged, Value } from '../../model/value.js';
 import type { Contents } from '../entries.js';
+import { endOf } from '../span-to-call.js';
 import { Hash, unordered } from './hash.js';
 import { hashOf, type Ignores, type Member } from './values.js';
 
@@ -31,8 +32,6 @@ export interface Fact extends Member {
 const ROUNDING = 0.0006;
 const NO_NODES: readonly Node[] = [];
 const UNDEFINED = { $callsight: 'undefined' } satisfies Tagged;
-
-export const endOf = (call: Call): number => call.time + (call.duration ?? Infinity);
 
 export function outline(trace: Trace, ignores: Ignores): Node {
   const root = createNode(undefined, trace, undefined);

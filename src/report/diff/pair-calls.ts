@@ -4,7 +4,7 @@ import { endingOf, entriesOf, inputsOf, type Node } from './outline.js';
 import { equalKeys, groupBy, longestRising, type Match } from './sequence.js';
 import { eachFeature, type Ignores } from './values.js';
 
-export interface Pairing {
+interface Pairing {
   pairs: [Node, Node][];
   onlyA: Node[];
   onlyB: Node[];

@@ -33,8 +33,7 @@ export interface Member {
 
 const STACK_FRAMES = /\n {2,}(?:at .*|\.\.\. \d+ lines? matching cause stack trace.*)/g;
 
-export const withoutStack = (text: string): string =>
-  text.includes('\n') ? text.replace(STACK_FRAMES, '') : text;
+const withoutStack = (text: string): string => (text.includes('\n') ? text.replace(STACK_FRAMES, '') : text);
 
 const PORT_NAME = /(^|[._-])(port|PORT)$|[a-z]Port$/;
 const LOCAL_PORT = /(?<=(?:localhost|127\.0\.0\.1|0\.0\.0\.0|::1|\[::1?\]):)\d{5}\b/g;

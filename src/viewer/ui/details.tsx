@@ -57,7 +57,7 @@ function Heading({ call, outline, onZoom }: { call: Call } & Pick<Props, 'outlin
           title="Fit the timeline to this call (z)"
           onClick={() => onZoom(rangeOf(call, outline.range))}
         >
-          Zoom{' '}
+          Zoom
         </button>
         <CopyButton call={call} />
       </p>

@@ -18,7 +18,6 @@ const WIDTH = { shared: 90, least: 24 };
 interface ListProps {
   values: Record<string, Value>;
   sign: string;
-
   changed?: ReadonlySet<string>;
 }
 

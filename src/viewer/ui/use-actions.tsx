@@ -54,15 +54,9 @@ export function useActions({ root, outline, origins, tree, search, timeline }: P
     stepMatch(by: Direction) {
       const { matches, positions } = search;
       const position = selected && positions.get(selected);
-      if (position === undefined)
-        go(
-          neighbour(
-            outline.rows.filter((row) => positions.has(row)),
-            selected,
-            by,
-          ),
-        );
-      else go(matches.at((position + by) % matches.length)!.row);
+      if (position !== undefined) return go(matches.at((position + by) % matches.length)!.row);
+      const matching = outline.rows.filter((row) => positions.has(row));
+      return go(neighbour(matching, selected, by));
     },
     stepError(by: Direction) {
       const origin = by > 0 && selected ? origins.of.get(selected) : undefined;

@@ -16,7 +16,7 @@ import { useSearch } from './use-search.js';
 import { useTimeline } from './use-timeline.js';
 import { useTree } from './use-tree.js';
 
-export interface ViewerProps {
+interface ViewerProps {
   /** May be replaced at any time. Calls that are in both keep their selection and folds. */
   trace: Trace;
   title: string;

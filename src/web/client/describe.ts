@@ -6,7 +6,7 @@ const MOST_ITEMS = 50;
 const MOST_VALUES = 300;
 const LONGEST_TEXT = 4000;
 
-export const cut = (text: string): string =>
+const cut = (text: string): string =>
   text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}… (${text.length - LONGEST_TEXT} more)` : text;
 
 /** A small copy that JSON can carry. It runs no getter and no `toJSON` of an ordinary object. */

@@ -1,7 +1,7 @@
 import { unicodeEscape } from '../../report/console-script.js';
 
 /** `ascii` stands for every other charset, and for one that the browser has to guess. */
-export type Charset = 'utf-8' | 'utf-16le' | 'utf-16be' | 'ascii';
+type Charset = 'utf-8' | 'utf-16le' | 'utf-16be' | 'ascii';
 
 const MARKS: [string, Charset][] = [
   ['\xef\xbb\xbf', 'utf-8'],

@@ -2,6 +2,7 @@
 import { recordNote, recordSkipped, secretsAt, type NoteEntry } from '../../calls/entries.js';
 import type { CallPlace } from '../../calls/recorded-call.js';
 import { valueText } from '../../calls/value-text.js';
+import { noteFields } from '../../diagnostics/options.js';
 import { SEVERITY } from '../../model/wire.js';
 import { asCount, asNumber, asText } from '../../report/entries.js';
 import { currentEncoder } from '../../runtime/encoder.js';
@@ -47,18 +48,8 @@ function toNote(report: Received, place: CallPlace): NoteEntry {
       .slice(0, 500) || undefined;
   const text = asText(report.message) ?? valueText(report.message, secrets);
   const position = { file: label(report.file), line: asCount(report.line) };
-  if (report.kind === 'diagnostic') {
-    const level = levelOf(report);
-    const severity = level > 1 ? SEVERITY.debug : SEVERITY.info;
-    return {
-      kind: 'diagnostic',
-      text,
-      level: String(level),
-      source: label(report.source),
-      severity,
-      ...position,
-    };
-  }
+  if (report.kind === 'diagnostic')
+    return { ...noteFields(levelOf(report)), text, source: label(report.source), ...position };
   const stack = asText(report.stack);
   return {
     kind: 'error',

@@ -1,7 +1,7 @@
 // What a holder of the token can ask for under the base path.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { recordNote } from '../../calls/entries.js';
-import { checkOptions, toNotice } from '../../diagnostics/options.js';
+import { checkOptions, noteFields } from '../../diagnostics/options.js';
 import { assemble } from '../../report/assemble.js';
 import { consoleStatements } from '../../report/console-script.js';
 import { renderText } from '../../report/text-tree.js';
@@ -28,7 +28,7 @@ export interface Asked {
   query: URLSearchParams;
 }
 
-export type Route = (asked: Asked) => Answer | Promise<Answer>;
+type Route = (asked: Asked) => Answer | Promise<Answer>;
 /** Runs an action apart from the running request, to which the app's own SDK may have given a span. */
 export type Outside = (action: () => void) => void;
 
@@ -78,10 +78,8 @@ export function createRoutes(tracing: RequestTracing, outside: Outside): Map<str
     const { options, problems } = checkOptions({ notify });
     if (typeof text !== 'string' || text === '') problems.push('the message needs a text');
     if (problems.length > 0) throw new Refusal(400, `Nothing was written: ${problems.join('; ')}.`);
-    const notice = toNotice(options.notify);
-    const details = notice && { names: ['notify'], values: [notice] };
     const place = tracing.begin(request, response, holder)?.place;
-    recordNote({ kind: 'diagnostic', text: text as string, level: '1', source: 'panel', details }, place);
+    recordNote({ ...noteFields(1, options.notify), text: text as string, source: 'panel' }, place);
     return {};
   }
 
