@@ -1,6 +1,7 @@
 // Notes which patterns of `include` and `vars` have matched, so that the run can name those that never did.
 import { nameMatcher } from '../../settings/patterns.js';
 import { note, patternFact, wantedPatterns, type Fact, type Facts } from '../family/facts.js';
+import { varsMatcher } from '../vars-matcher.js';
 import { createSelector, type Selection } from './selection.js';
 
 /** Gives the function to call with each file that is loaded. */
@@ -23,14 +24,14 @@ export function watchIncludes({ roots, include }: Selection, facts: Facts): (fil
   return (file) => watchers.forEach((watcher) => watcher(file));
 }
 
-/** `names` are the functions of one file. */
+/** `names` are the followed functions of one file. */
 export function noteFollowed(
   names: readonly string[],
   { vars, match, facts }: { vars: readonly string[]; match: readonly string[]; facts: Facts },
 ): void {
   const isRecorded = nameMatcher(match);
   for (const pattern of wantedPatterns(vars)) {
-    const followed = names.filter(nameMatcher([pattern, `*.${pattern}`]));
+    const followed = names.filter(varsMatcher([pattern]));
     if (followed.length > 0) note(facts, patternFact('followed', pattern));
     if (followed.some(isRecorded)) note(facts, patternFact('shown', pattern));
   }

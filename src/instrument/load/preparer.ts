@@ -91,7 +91,7 @@ export class Preparer {
     try {
       const translation = cached(job, make);
       if (translation.functions) note(this.plan.facts, 'rewrote');
-      if (translation.names) noteFollowed(translation.names, this.plan);
+      if (translation.followed) noteFollowed(translation.followed, this.plan);
       if (translation.hasSyntaxError) note(this.plan.facts, 'failed');
       if (translation.problem) this.warn(job.file, translation.problem);
       return translation;

@@ -3,7 +3,6 @@ import { lazy } from '../../runtime/shared.js';
 import { untracedSpawnSync } from '../family/children.js';
 import type * as Rewriter from '../rewrite/rewrite.js';
 import { isValidCommonJs, type Format } from './format.js';
-import type * as Names from './function-names.js';
 import type { InputMap } from './input-map.js';
 import type * as OriginsModule from './origins.js';
 
@@ -27,15 +26,14 @@ export interface Translation {
   map?: string;
   format?: Format;
   functions?: number;
-  /** The names of the functions, when the variables of any are followed. */
-  names?: string[];
+  /** The names of the functions whose variables are followed. */
+  followed?: string[];
   /** Why a valid file was not rewritten. */
   problem?: string;
   hasSyntaxError?: boolean;
 }
 
 const rewriter = lazy(() => require('../rewrite/rewrite.js') as typeof Rewriter);
-const namesModule = lazy(() => require('./function-names.js') as typeof Names);
 const originsModule = lazy(() => require('./origins.js') as typeof OriginsModule);
 
 /** Throws only when the rewriter cannot be loaded, which is no fact about the file and must not be cached. */
@@ -55,8 +53,7 @@ export function translate(job: Job): Translation {
     if (format === 'commonjs' && !keepsTypes && !isValidCommonJs(code))
       throw new Error('the result is not valid');
     const fullMap = origins?.through(map().toString()) ?? (job.wantsMap ? map().toString() : undefined);
-    const names = followed > 0 ? namesModule().functionNames(source, file, format) : undefined;
-    return { code, map: fullMap, format, functions, names };
+    return { code, map: fullMap, format, functions, followed };
   } catch (fault) {
     if (keepsTypes || !isValid(source, format)) return { format, hasSyntaxError: true };
     return { format, problem: (fault as Error).message.split('\n')[0] };

@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto';
 import type { SourceMap } from 'magic-string';
 import type { Node } from 'oxc-parser';
-import { nameMatcher } from '../../settings/patterns.js';
 import { REWRITTEN_MARK } from '../hooks/protocol.js';
+import { varsMatcher } from '../vars-matcher.js';
 import { keepAssertionMessages } from './assertions.js';
 import { findFunctions } from './find-functions.js';
 import { rewriteFunction } from './function-body.js';
@@ -31,8 +31,8 @@ export interface Rewritten {
   code: string;
   /** How many functions now record. */
   functions: number;
-  /** How many of them have their variables followed. */
-  followed: number;
+  /** The names of those whose variables are followed. */
+  followed: string[];
   /** From `code` to the source that was given. */
   map(): SourceMap;
 }
@@ -46,10 +46,10 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
   };
   const insertions = new Insertions(source);
   const frame = unusedName(source);
-  const follows = variablesMatcher(vars);
+  const follows = varsMatcher(vars);
   const fileMarker = createHash('sha256').update(file).update(source).digest('hex').slice(0, 8);
   const bodies: Path[] = [];
-  let followed = 0;
+  const followed = new Set<string>();
   for (const found of findFunctions(program, source, comments)) {
     const position = positionAt(headOf(found.written).start);
     if (!position) continue;
@@ -65,12 +65,17 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
     const follow = follows(name);
     if (!rewriteFunction(unit, found, identity, follow)) continue;
     bodies.push({ node: found.path.node.body!, parent: found.path });
-    if (follow) followed++;
+    if (follow) followed.add(name);
   }
   const hasSourceMap = originalPosition !== undefined;
   const path = languageOf(file) === 'js' ? file : undefined;
   keepAssertionMessages({ source, program, locate, insertions, path, hasSourceMap }, bodies);
-  return { code: insertions.toCode(), functions: bodies.length, followed, map: () => insertions.toMap(file) };
+  return {
+    code: insertions.toCode(),
+    functions: bodies.length,
+    followed: [...followed],
+    map: () => insertions.toMap(file),
+  };
 }
 
 /** A method begins at its key: not at its decorators, nor at its parameters. */
@@ -85,10 +90,4 @@ function unusedName(source: string): string {
   let name = '__cs';
   while (source.includes(name)) name += '_';
   return name;
-}
-
-/** `checkout` also stands for `Cart.checkout`. */
-function variablesMatcher(patterns: readonly string[]): (name: string) => boolean {
-  if (patterns.length === 0) return () => false;
-  return nameMatcher(patterns.flatMap((pattern) => [pattern, pattern.replace(/^-?/, '$&*.')]));
 }
