@@ -1,6 +1,6 @@
 // What a run has seen, so that it can say at its end why something was not traced.
 import type { Settings } from '../../settings/table.js';
-import { digest } from '../load/cache.js';
+import { digest } from '../digest.js';
 import { leaveMark } from './run-folder.js';
 
 const FACTS = [

@@ -12,8 +12,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { threadId } from 'node:worker_threads';
 import { now } from '../../runtime/clock.js';
-import { writeStderr } from '../../runtime/write.js';
-import type { RunContext } from './run-context.js';
+import { stderrRoute, writeStderr } from '../../runtime/write.js';
+import { stderrIdentity, type RunContext } from './run-context.js';
 
 type Kind = 'text' | 'fact' | 'watching' | 'warned' | 'event';
 
@@ -52,8 +52,13 @@ export function readMarks(folder: string, kind: Kind): string[] {
   }
 }
 
+/** A child's stderr may be a pipe that its parent reads as data, or never reads. Traces stay out of it. */
+export function routeStderr({ folder, stderr }: RunContext): void {
+  if (folder && stderr !== stderrIdentity()) stderrRoute.divert = (text) => relayText(folder, text);
+}
+
 /** Has the process that began the run write `text` to its stderr. False when the run is over. */
-export function relayText(folder: string, text: string): boolean {
+function relayText(folder: string, text: string): boolean {
   if (hasMark(folder, 'event', 'over')) return false;
   const name = `${now()}.${process.pid}.${threadId}`;
   try {

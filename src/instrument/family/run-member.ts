@@ -4,17 +4,11 @@ import { describeSettings } from '../../runtime/configuration.js';
 import { guarded } from '../../runtime/guard.js';
 import { parts } from '../../runtime/parts.js';
 import { warnOnce } from '../../runtime/warn.js';
-import { stderrRoute } from '../../runtime/write.js';
 import type { Settings } from '../../settings/table.js';
 import { explainSilence } from './advice.js';
 import { createFacts, listFacts, note, type Facts } from './facts.js';
 import { inheritedRun, stderrIdentity, type RunContext } from './run-context.js';
-import { openRunFolder, readMarks, relayText, type RunFolder } from './run-folder.js';
-
-/** A child's stderr may be a pipe that its parent reads as data, or never reads. Traces stay out of it. */
-export function routeStderr({ folder, stderr }: RunContext): void {
-  if (folder && stderr !== stderrIdentity()) stderrRoute.divert = (text) => relayText(folder, text);
-}
+import { openRunFolder, readMarks, routeStderr, type RunFolder } from './run-folder.js';
 
 export class RunMember {
   readonly facts: Facts;

@@ -1,5 +1,5 @@
 // What the cache holds is run as code, so it is used only in a folder that nobody else can write to.
-import { createHash, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import {
   accessSync,
   constants,
@@ -14,13 +14,13 @@ import { homedir, tmpdir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 import { VERSION } from '../../model/wire.js';
 import { lazy } from '../../runtime/shared.js';
+import { digest } from '../digest.js';
 import { claimPrivateFolder } from '../private-folder.js';
 
 const MOST_BYTES = 200 * 1024 * 1024;
 const MOST_ENTRIES = 10_000;
 const WRITES_BETWEEN_TRIMS = 500;
 
-export const digest = (text: string): string => createHash('sha256').update(text).digest('hex');
 const place = lazy(() => ({ folder: candidateFolders().find(isUsable) }));
 let writes = 0;
 

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { state } from '../../runtime/switch.js';
 import { unwarned } from '../../runtime/unwarned.js';
+import { createFacts } from '../family/facts.js';
 import type { RunContext } from '../family/run-context.js';
 import { explainMissingExports } from '../typescript/type-exports.js';
 import { hookCommonJs } from './commonjs.js';
@@ -16,6 +17,11 @@ export function installLoaders(given: Omit<Plan, 'hooksFollowRequire'>, run: Run
   else registerThreadedHooks({ plan, run });
   hookCommonJs(preparer, plan.hooksFollowRequire);
   explainMissingExports();
+}
+
+/** For a TypeScript program while tracing is off. */
+export function installTypeScriptOnly(): void {
+  installLoaders({ vars: [], match: [], facts: createFacts({ include: [], vars: [] }) }, { root: '' });
 }
 
 /** Earlier releases of `registerHooks` break CommonJS files that are imported, and clash with threaded hooks. */

@@ -1,7 +1,7 @@
 // The module that `module.register` loads, on the thread that Node keeps for it.
 import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
-import { routeStderr } from '../family/run-member.js';
 import type { RunContext } from '../family/run-context.js';
+import { routeStderr } from '../family/run-folder.js';
 import { ModuleHooks } from './module-hooks.js';
 import { Preparer, type Plan } from './preparer.js';
 

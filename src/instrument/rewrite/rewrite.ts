@@ -1,7 +1,7 @@
 // Turns a file's source into source that records its calls. See docs/rewriting.md.
-import { createHash } from 'node:crypto';
 import type { SourceMap } from 'magic-string';
 import type { Node } from 'oxc-parser';
+import { digest } from '../digest.js';
 import { REWRITTEN_MARK } from '../hooks/protocol.js';
 import { varsMatcher } from '../vars-matcher.js';
 import { keepAssertionMessages } from './assertions.js';
@@ -47,7 +47,7 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
   const insertions = new Insertions(source);
   const frame = unusedName(source);
   const follows = varsMatcher(vars);
-  const fileMarker = createHash('sha256').update(file).update(source).digest('hex').slice(0, 8);
+  const fileMarker = digest(file + source).slice(0, 8);
   const bodies: Path[] = [];
   const followed = new Set<string>();
   for (const found of findFunctions(program, source, comments)) {
