@@ -38,6 +38,14 @@ const essence = (records) =>
     .sort((a, b) => a.spanId.localeCompare(b.spanId));
 
 describe('the send command', { concurrency: 3 }, () => {
+  test('leaves the file as it is, where the settings that recorded it are still in force', async (t) => {
+    const text = readFileSync(shop, 'utf8');
+    const file = save(text);
+    const { stdout } = await send(t, [file], { env: { CALLSIGHT: '1', CALLSIGHT_OUTPUT: file } });
+    assert.match(stdout, /^Sent 7 spans/);
+    assert.equal(folder.read(file), text);
+  });
+
   for (const protocol of ['http/json', 'http/protobuf', 'grpc']) {
     test(`delivers spans and logs with their ids, times and resource over ${protocol}`, async (t) => {
       const env = {

@@ -7,7 +7,6 @@ import {
   type TextLog,
 } from '../../diagnostics/text-log.js';
 import { safeText } from '../../report/safe-text.js';
-import { setFromCode } from '../../runtime/configuration.js';
 import { currentSettings } from '../../runtime/switch.js';
 import { warnOnce } from '../../runtime/warn.js';
 import { CommandError, parseOptions, type Command } from '../command.js';
@@ -44,8 +43,6 @@ has {time}, {script} or {pid}, it is the newest file that matches.`,
 };
 
 function configuredLog(): TextLog {
-  // With tracing on, reading the settings would open the outputs, which makes a new log and empties a trace file.
-  setFromCode({ enabled: false });
   const { output } = currentSettings();
   const log = findTextLog(output);
   if (log) return log;
