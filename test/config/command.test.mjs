@@ -27,10 +27,6 @@ describe('callsight config', { concurrency: 2 }, () => {
     assert.match(stdout, /^items +5 +callsight.config.json \(service api\)$/m);
     assert.match(stdout, /^buffer +6 +CALLSIGHT_BUFFER$/m);
     assert.match(stdout, /^threshold +10 +default$/m);
-    assert.deepEqual(JSON.parse((await app.config(['--json'], env)).stdout).items, {
-      value: 3,
-      source: app.path(NAME),
-    });
   });
 
   test('what set saves, a program reads; reset takes it back', async () => {

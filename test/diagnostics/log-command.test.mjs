@@ -10,11 +10,8 @@ describe('callsight log', { concurrency: 2 }, () => {
     const app = project({ 'callsight.config.json': JSON.stringify(settings), 'trace.jsonl': 'kept\n' });
     const log = (...args) => app.callsight(['log', ...args]);
     assert.match((await log('show')).stderr, /no log yet/);
-    assert.equal((await log('write', 'step', '2\nhttps://ann:q7z@example.com', '--source', 'qa')).status, 0);
-    assert.match(
-      (await log('show')).stdout,
-      /^\S+Z ◆ \[qa\] step 2\\nhttps:\/\/ann:\[redacted\]@example.com\n$/,
-    );
+    assert.equal((await log('write', 'step', '2\nhttps://ann:q7z@example.com')).status, 0);
+    assert.match((await log('show')).stdout, /^\S+Z ◆ step 2\\nhttps:\/\/ann:\[redacted\]@example.com\n$/);
     assert.equal(statSync(app.path('first.log')).mode & 0o777, 0o600);
     assert.equal((await log('clear')).status, 0);
     assert.deepEqual([app.read('first.log'), app.read('trace.jsonl')], ['', 'kept\n']);

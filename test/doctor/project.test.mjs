@@ -14,16 +14,7 @@ test('a fresh project is well, and is told how to switch tracing on', async () =
   assert.match(result.report, /There is one copy, 1\.10\.0/);
 });
 
-test('--json gives the findings as data, and an argument is refused', async () => {
-  const { status, stdout } = await project().callsight(['doctor', '--json'], {
-    env: { CALLSIGHT_DEPTH: 'x' },
-  });
-  assert.equal(status, 1);
-  const problems = JSON.parse(stdout).filter(({ level }) => level === 'problem');
-  assert.deepEqual(
-    problems.map(({ check }) => check),
-    ['Settings'],
-  );
+test('an argument is refused', async () => {
   assert.equal((await project().callsight(['doctor', 'app.js'])).status, 2);
 });
 

@@ -8,10 +8,8 @@ import { readSurroundings, resolveSettings, type Resolved } from '../../settings
 import { SETTING_NAMES, TABLE, type SettingName } from '../../settings/table.js';
 import { CommandError, parseOptions, type Command } from '../command.js';
 
-const OPTIONS = { service: { type: 'string' }, json: { type: 'boolean' } } as const;
-
 export const command: Command = {
-  help: `Usage: callsight config [--json]            Show each setting, and where its value came from
+  help: `Usage: callsight config                     Show each setting, and where its value came from
        callsight config set KEY VALUE       Save a setting in ${CONFIG_FILE}
        callsight config reset [KEY...]      Remove some saved settings, or all
 
@@ -22,11 +20,11 @@ Code beats the environment, which beats the file. A KEY is a name or its variabl
 ${SETTING_NAMES.map((name) => `  ${name} (${TABLE[name].variable})\n      ${TABLE[name].meaning}`).join('\n')}`,
 
   run(args) {
-    const { values, positionals } = parseOptions(protectValues(args), OPTIONS);
-    const [action = 'show', ...words] = positionals;
-    const { service, json } = values;
+    const { values, positionals } = parseOptions(protectValues(args), { service: { type: 'string' } });
+    const [action, ...words] = positionals;
+    const { service } = values;
     if (service?.trim() === '') throw new CommandError('--service needs a name.');
-    if (action === 'show' && words.length === 0) return show(service, json);
+    if (action === undefined) return show(service);
     if (action === 'reset') return reset(words, service);
     if (action !== 'set')
       throw new CommandError('expected config, config set KEY VALUE or config reset [KEY].');
@@ -49,21 +47,10 @@ function protectValues(args: string[]): string[] {
   ];
 }
 
-function show(service: string | undefined, json: boolean | undefined): number {
+function show(service: string | undefined): number {
   const { values, sources, problems } = settingsFor(service);
-  const rows = SETTING_NAMES.map((name) => ({ name, value: values[name], source: sources[name] }));
-  if (json) {
-    print(
-      JSON.stringify(Object.fromEntries(rows.map(({ name, ...rest }) => [name, rest])), null, 2).split('\n'),
-    );
-  } else {
-    print(
-      columns([
-        ['setting', 'value', 'from'],
-        ...rows.map((row) => [row.name, inWords(row.name, row.value), shortened(row.source)]),
-      ]),
-    );
-  }
+  const rows = SETTING_NAMES.map((name) => [name, inWords(name, values[name]), shortened(sources[name])]);
+  print(columns([['setting', 'value', 'from'], ...rows]));
   mendable(() => readConfigFile(configPath()), 'The settings above are those without it');
   for (const problem of problems) warnOnce(problem);
   return 0;

@@ -10,7 +10,7 @@ import { checkOutputFiles } from '../doctor/output-files.js';
 import { checkSettings } from '../doctor/settings.js';
 import { printAll } from '../print.js';
 
-const HELP = `Usage: callsight doctor [--json]
+const HELP = `Usage: callsight doctor
 
 Checks the version of Node.js, the settings, the output files, the copies of
 @opentelemetry/api and the OTLP endpoint, and says what to change. Run it in the
@@ -31,21 +31,19 @@ const LABELS = { ok: 'ok  ', note: 'note', problem: 'FIX ' };
 export const command: Command = {
   help: HELP,
   async run(args) {
-    const { values, positionals } = parseOptions(args, { json: { type: 'boolean' } });
-    if (positionals.length > 0)
+    if (parseOptions(args, {}).positionals.length > 0)
       throw new CommandError('doctor takes no arguments. It checks the working folder.');
     const around = readSurroundings();
     const setup = { around, ...resolveSettings(around, {}, false) };
 
-    const all: (Finding & { check: string })[] = [];
+    let problems = 0;
     for (const [check, run] of Object.entries(CHECKS)) {
       const findings = await attempt(() => run(setup));
-      all.push(...findings.map((finding) => ({ check, ...finding })));
-      if (!values.json) await printAll([check, ...findings.flatMap(linesOf), ''], '\n');
+      problems += findings.filter(({ level }) => level === 'problem').length;
+      await printAll([check, ...findings.flatMap(linesOf), ''], '\n');
     }
-    const problems = all.filter(({ level }) => level === 'problem').length;
     const verdict = problems > 0 ? `${counted(problems, 'thing')} to change.` : 'All is well.';
-    await printAll([values.json ? JSON.stringify(all, null, 2) : verdict], '\n');
+    await printAll([verdict], '\n');
     return problems > 0 ? 1 : 0;
   },
 };

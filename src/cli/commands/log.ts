@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import {
   clearTextLog,
   findTextLog,
@@ -10,29 +9,27 @@ import { safeText } from '../../report/safe-text.js';
 import { currentSettings } from '../../runtime/switch.js';
 import { warnOnce } from '../../runtime/warn.js';
 import { CommandError, parseOptions, type Command } from '../command.js';
-
-const LINES_PER_WRITE = 500;
+import { printAll } from '../print.js';
 
 export const command: Command = {
-  help: `Usage: callsight log show                        Print the text log
-       callsight log clear                       Empty it
-       callsight log write TEXT [--source NAME]  Add a stamped line
+  help: `Usage: callsight log show         Print the text log
+       callsight log clear        Empty it
+       callsight log write TEXT   Add a stamped line
 
 The text log is the first text file in the output setting (CALLSIGHT_OUTPUT). If its name
 has {time}, {script} or {pid}, it is the newest file that matches.`,
 
   async run(args) {
-    const { values, positionals } = parseOptions(args, { source: { type: 'string' } });
-    const [action, ...words] = positionals;
+    const [action, ...words] = parseOptions(args, {}).positionals;
     const takesWords = action === 'write';
     if (!['show', 'clear', 'write'].includes(action ?? '') || takesWords !== words.length > 0) {
       throw new CommandError('expected log show, log clear or log write TEXT.');
     }
     try {
       const log = configuredLog();
-      if (action === 'write') return writeToTextLog(log, words.join(' '), values.source) ? 0 : 2;
+      if (action === 'write') return writeToTextLog(log, words.join(' ')) ? 0 : 2;
       if (!log.exists) warnOnce(`there is no log yet: no file matches ${log.output}.`);
-      else if (action === 'show') await show(log);
+      else if (action === 'show') await printAll(readTextLog(log), '\n');
       else clear(log);
       return 0;
     } catch (error) {
@@ -50,15 +47,6 @@ function configuredLog(): TextLog {
     `there is no text file among the outputs (${output.join(', ')}). ` +
       'Name one in CALLSIGHT_OUTPUT, or with: callsight config set output debug.log',
   );
-}
-
-async function show(log: TextLog): Promise<void> {
-  const batch: string[] = [];
-  const write = (): boolean => process.stdout.write(batch.splice(0).join(''));
-  for await (const line of readTextLog(log)) {
-    if (batch.push(`${line}\n`) >= LINES_PER_WRITE && !write()) await once(process.stdout, 'drain');
-  }
-  write();
 }
 
 function clear(log: TextLog): void {
