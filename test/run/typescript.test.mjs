@@ -22,17 +22,17 @@ test('enums, namespaces and parameter properties run, and only written functions
 for (const type of [undefined, 'commonjs', 'module']) {
   test(`imports are found as TypeScript finds them, with type ${type}`, async () => {
     const result = await app({
-      'package.json': JSON.stringify({ type }),
+      'package.json': JSON.stringify({ type, imports: { '#src/*': './src/*' } }),
       'tsconfig.json': `// comment\n${tsconfig({}, { extends: './config/base' })}`,
-      'config/base.json': tsconfig({ paths: { '@/*': ['../src/*'] } }),
-      'main.ts': `import { a, Shape } from './src/a.js';
-        import b from './src/b';
+      'config/base.json': tsconfig({ paths: { '@/*': ['../src/*'], '~/*': ['${configDir}/src/*'] } }),
+      'main.ts': `import { a, Shape } from '#src/a.js';
+        import b from '~/b';
         import { c } from './src/folder';
         import { d } from '@/d.mjs';
         import { e } from './src/e.cjs';
-        import data from './data.json';
+        import data, { n } from './data.json';
         const shape: Shape = 1;
-        a(shape); b(); c(); d(); e(data.n);`,
+        a(shape); b(); c(); d(); e(data.n * n);`,
       'src/a.ts': 'export type Shape = 1; export function a(shape: Shape) {}',
       'src/b.ts': 'export default function b(): void {}',
       'src/folder/index.ts': "export { c } from './c';",
@@ -40,9 +40,9 @@ for (const type of [undefined, 'commonjs', 'module']) {
       'src/d.mts': "import { c } from './folder/c.js'; export function d() { c(); }",
       'src/e.cts':
         "import path = require('node:path'); export function e(n: number) { return path.sep + typeof require.cache; }",
-      'data.json': '{ "n": 5 }',
+      'data.json': '{ "n": 5, "class": 1, "default": 2, "a-b": 3 }',
     }).run(['main.ts']);
-    assertTraced(result, ['a(shape=1)', 'b()', 'c()', 'd()', 'c()', 'e(n=5)']);
+    assertTraced(result, ['a(shape=1)', 'b()', 'c()', 'd()', 'c()', 'e(n=25)']);
     assert.match(result.stderr, /\/object'/);
   });
 }
@@ -57,6 +57,56 @@ test('with no "type", a file gets the module system that it was written for', as
   assert.equal((await program.run(['old.ts'])).stdout, 'lib.ts\n');
   assert.equal((await program.run(['new.ts'])).stdout, 'lib.ts string\n');
   assert.equal((await program.run(['./plain'])).stdout, 'lib.ts true\n');
+});
+
+for (const [module, type] of [['commonjs'], ['CommonJS', 'commonjs'], ['nodenext'], ['node16']]) {
+  test(`with module ${module} and type ${type}, a program runs as what tsc makes of it`, async () => {
+    const { stdout, stderr } = await app({
+      'package.json': JSON.stringify({ type }),
+      'tsconfig.json': tsconfig({ module }),
+      'node_modules/computed/index.js': 'module.exports = Object.fromEntries([["one", 1]]);',
+      'state.ts': 'export const seen: number[] = [];',
+      'later.ts': "import { seen } from './state.js'; seen.push(2); export default 3;",
+      'main.ts': `import { one } from 'computed';
+        import { seen } from './state.js';
+        seen.push(one);
+        import('./later.js').then((later) => console.log(seen, JSON.stringify(later.default)));`,
+    }).run(['main.ts']);
+    assert.equal(stdout, `[ 1, 2 ] ${module.startsWith('node') ? '{"default":3}' : 3}\n`, stderr);
+  });
+}
+
+test('with module commonjs, import() gives a default export, and still loads any ES module', async () => {
+  const { stdout, stderr } = await app({
+    'tsconfig.json': tsconfig({ module: 'commonjs' }),
+    'node_modules/modern/package.json': '{ "exports": { "import": "./index.mjs" } }',
+    'node_modules/modern/index.mjs': 'export default 1;',
+    'awaits.mts': 'export default await 2;',
+    'own.ts': 'export default 3;',
+    'main.ts': `Promise.all([import('modern'), import('./awaits.mjs'), import('./own')])
+      .then((all) => console.log(all.map((one) => one.default), 'import(x)'));`,
+  }).run(['main.ts']);
+  assert.equal(stdout, '[ 1, 2, 3 ] import(x)\n', stderr);
+});
+
+test('what an ES module imports stays one, whatever module says', async () => {
+  const { stdout } = await app({
+    'tsconfig.json': tsconfig({ module: 'nodenext' }),
+    'lib.ts': 'export default 3;',
+    'main.ts': "import three from './lib.js'; console.log(await three);",
+  }).run(['main.ts']);
+  assert.equal(stdout, '3\n');
+});
+
+test('JSON is one object however it is imported, and JavaScript still needs the attribute', async () => {
+  const program = app({
+    'data.json': '{ "n": 5 }',
+    'proper.mjs': "export { default } from './data.json' with { type: 'json' };",
+    'main.mts': "import a from './data.json'; import b from './proper.mjs'; console.log(a === b);",
+    'bare.mjs': "import './data.json';",
+  });
+  assert.equal((await program.run(['main.mts'])).stdout, 'true\n');
+  assert.match((await program.run(['bare.mjs'])).stderr, /needs an import attribute/);
 });
 
 test('experimental decorators run with their metadata, and class fields follow the target', async () => {

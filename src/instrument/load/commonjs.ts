@@ -2,7 +2,7 @@
 // Hooking it there makes the order of loaders unimportant.
 import Module from 'node:module';
 import { isAbsolute, join } from 'node:path';
-import { resolveAsTypeScript } from '../typescript/resolve.js';
+import { resolveAsTypeScript, sourceOfMissingFile } from '../typescript/resolve.js';
 import { isOnDisk, isTypeScript, withoutByteOrderMark, type Format } from './format.js';
 import type { Preparer } from './preparer.js';
 import { rewritingRequiredImports } from './required-imports.js';
@@ -54,7 +54,9 @@ export function hookCommonJs(preparer: Preparer, hooksFollowRequire: boolean): v
       return resolve.call(this, request, parent, ...rest);
     } catch (error) {
       if ((error as NodeJS.ErrnoException | undefined)?.code === 'MODULE_NOT_FOUND')
-        found = resolveAsTypeScript(request, parent?.filename ?? join(process.cwd(), 'main'));
+        found =
+          resolveAsTypeScript(request, parent?.filename ?? join(process.cwd(), 'main')) ??
+          sourceOfMissingFile(error);
     }
     // Failing a second time, and not throwing again from here, leaves the report of the error as Node's own.
     return resolve.call(this, found ?? request, parent, ...rest);

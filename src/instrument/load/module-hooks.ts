@@ -1,12 +1,15 @@
 // The steps of the `resolve` and `load` hooks, shared by Node's synchronous hooks and its older threaded ones.
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { resolveAsTypeScript } from '../typescript/resolve.js';
+import type { TypeScriptJob } from '../typescript/compile.js';
+import { jsonFacade } from '../typescript/json-module.js';
+import { resolveAsTypeScript, sourceOfMissingFile } from '../typescript/resolve.js';
 import { DELEGATION } from './commonjs.js';
 import { declaredFormat, isOnDisk, isTypeScript, readText } from './format.js';
 import type { Preparer } from './preparer.js';
 
 const NOT_FOUND = ['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
+const LACKS_ATTRIBUTE = ['ERR_IMPORT_ATTRIBUTE_MISSING', 'ERR_IMPORT_ASSERTION_TYPE_MISSING'];
 
 const fileOf = (url: string | undefined): string | undefined =>
   url?.startsWith('file:') ? fileURLToPath(url) : undefined;
@@ -15,6 +18,10 @@ const codeOf = (error: unknown): string => String((error as NodeJS.ErrnoExceptio
 
 export class ModuleHooks {
   private entry: string | undefined;
+  /** For each URL that TypeScript imports, the URL of the first file that did. */
+  private readonly typeScriptImporters = new Map<string, string>();
+  /** The URLs of the TypeScript files that these hooks made ES modules of. */
+  private readonly compiledModules = new Set<string>();
 
   constructor(private readonly preparer: Preparer) {}
 
@@ -22,17 +29,17 @@ export class ModuleHooks {
   retry(specifier: string, { parentURL }: ResolveHookContext, error: unknown): string {
     const importer = fileOf(parentURL);
     const [, path = '', suffix = ''] = /^(.[^?#]*)(.*)$/s.exec(specifier) ?? [];
-    const found =
-      importer && NOT_FOUND.includes(codeOf(error)) && resolveAsTypeScript(fileOf(path) ?? path, importer);
+    if (!importer || !NOT_FOUND.includes(codeOf(error))) throw error;
+    const found = resolveAsTypeScript(fileOf(path) ?? path, importer) ?? sourceOfMissingFile(error);
     if (!found) throw error;
     return pathToFileURL(found).href + suffix;
   }
 
-  resolved(result: ResolveFnOutput, { parentURL, importAttributes }: ResolveHookContext): ResolveFnOutput {
+  resolved(result: ResolveFnOutput, { parentURL }: ResolveHookContext): ResolveFnOutput {
     if (parentURL === undefined) this.entry ??= result.url;
-    // TypeScript lets a file import JSON with no attribute.
-    const importsJson = importAttributes && result.format === 'json' && isTypeScript(fileOf(parentURL) ?? '');
-    return importsJson ? { ...result, importAttributes: { ...importAttributes, type: 'json' } } : result;
+    else if (isTypeScript(fileOf(parentURL) ?? '') && !this.typeScriptImporters.has(result.url))
+      this.typeScriptImporters.set(result.url, parentURL);
+    return result;
   }
 
   /** Left to guess a format, Node would strip the types itself, and fail on an enum. */
@@ -41,9 +48,11 @@ export class ModuleHooks {
     return guesses ? { ...context, format: 'module-typescript' } : context;
   }
 
-  /** Throws `error`, unless it only says that this Node.js does not know TypeScript. */
+  /** Throws `error`, unless Node only refuses what TypeScript allows. */
   failed(url: string, error: unknown): LoadFnOutput {
     const file = fileOf(url);
+    if (file && LACKS_ATTRIBUTE.includes(codeOf(error)) && this.typeScriptImporters.has(url))
+      return { format: 'module', source: jsonFacade(url, file), shortCircuit: true };
     if (!file || !isTypeScript(file) || codeOf(error) !== 'ERR_UNKNOWN_FILE_EXTENSION') throw error;
     return this.compile(url, file, readText(file));
   }
@@ -67,7 +76,14 @@ export class ModuleHooks {
   }
 
   private compile(url: string, file: string, source: string): LoadFnOutput {
-    const { code, format } = this.preparer.compiled(file, source, url === this.entry ? 'entry' : 'import');
+    const { code, format } = this.preparer.compiled(file, source, this.reachedBy(url));
+    if (format === 'module') this.compiledModules.add(url);
     return { format, source: format === 'commonjs' ? DELEGATION + code : code, shortCircuit: true };
+  }
+
+  private reachedBy(url: string): TypeScriptJob['reachedBy'] {
+    if (url === this.entry) return 'entry';
+    const importer = this.typeScriptImporters.get(url);
+    return importer === undefined || this.compiledModules.has(importer) ? 'import' : 'importInCommonJs';
   }
 }

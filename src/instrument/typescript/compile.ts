@@ -1,13 +1,12 @@
 // Makes a TypeScript file runnable: strip it, rewrite it, put its lines back, and settle its module system.
 import { pathToFileURL } from 'node:url';
 import { parse, tokTypes, type Program, type Token } from 'acorn';
-import type * as Sucrase from 'sucrase';
-import { lazy } from '../../runtime/shared.js';
 import { isValidCommonJs, type Format } from '../load/format.js';
 import { translate, type Translation } from '../load/translate.js';
 import { keepLines } from './keep-lines.js';
 import { commonJsPrelude, decoratorPrelude } from './prelude.js';
 import { strip, stripWithProjectCompiler, type Stripped } from './strip.js';
+import { importsOwnFileLater, toCommonJs } from './to-commonjs.js';
 import type { CompilerOptions } from './tsconfig.js';
 
 export interface TypeScriptJob {
@@ -16,7 +15,7 @@ export interface TypeScriptJob {
   options: CompilerOptions;
   declared: Format | undefined;
   /** How the file is reached. That settles the module system where nothing else does. */
-  reachedBy: 'entry' | 'import' | 'require';
+  reachedBy: 'entry' | 'import' | 'importInCommonJs' | 'require';
   /** Node passes what a required ES module imports through callsight's hooks. */
   hooksFollowRequire: boolean;
   /** Undefined for a file that is not traced. */
@@ -27,8 +26,6 @@ interface Parsed {
   program: Program;
   tokens: Token[];
 }
-
-const sucrase = lazy(() => require('sucrase') as typeof Sucrase);
 
 /** Throws a SyntaxError that names the file. */
 export function compile(job: TypeScriptJob): Translation {
@@ -42,17 +39,15 @@ export function compile(job: TypeScriptJob): Translation {
   const lines = keepLines(traced.code ?? stripped.code, tokens, traced.map ?? inputMap.text);
   const code = stripped.needsHelpers ? afterDirective(decoratorPrelude(), lines) : lines;
   const result = { ...traced, map: undefined };
-  if (!isModule && job.declared !== 'module') return { ...result, code, format: 'commonjs' };
+  const requiresOwnFiles =
+    job.declared !== 'module' && targetsCommonJs(job.options) && importsOwnFileLater(code);
+  if (!isModule && job.declared !== 'module')
+    return { ...result, code: requiresOwnFiles ? toCommonJs(code, true) : code, format: 'commonjs' };
 
   const commonJsNames =
     job.declared === 'module' ? [] : undeclaredCommonJsNames(stripped.code, parsed.tokens);
   if (prefersCommonJs(job, parsed.program, commonJsNames)) {
-    const converted = sucrase().transform(code, {
-      transforms: ['imports'],
-      disableESTransforms: true,
-      preserveDynamicImport: true,
-      keepUnusedImports: true,
-    }).code;
+    const converted = toCommonJs(code, requiresOwnFiles);
     // `import.meta` and a top-level `await` exist only in an ES module.
     if (isValidCommonJs(converted)) return { ...result, code: converted, format: 'commonjs' };
   }
@@ -108,7 +103,16 @@ function prefersCommonJs(job: TypeScriptJob, program: Program, commonJsNames: re
   if (declared === 'commonjs' || reachedBy === 'require') return true;
   // These two have no stand-in in an ES module.
   if (commonJsNames.includes('module') || commonJsNames.includes('exports')) return true;
-  return reachedBy === 'entry' && (commonJsNames.length > 0 || /^commonjs$/i.test(options.module ?? ''));
+  if (reachedBy === 'import') return false;
+  return emitsCommonJs(options) || (reachedBy === 'entry' && commonJsNames.length > 0);
+}
+
+const targetsCommonJs = ({ module = '' }: CompilerOptions): boolean => /^commonjs$/i.test(module);
+
+/** What tsc does where package.json has no `type`. With `verbatimModuleSyntax` it converts no `import`. */
+function emitsCommonJs(options: CompilerOptions): boolean {
+  const followsNode = /^node(\d+|next)$/i.test(options.module ?? '');
+  return targetsCommonJs(options) || (followsNode && !options.verbatimModuleSyntax);
 }
 
 const COMMONJS_USES: Record<string, RegExp> = {

@@ -21,6 +21,13 @@ export function resolveAsTypeScript(specifier: string, importer: string): string
   return targets.flatMap(spellings).find((path) => (fromTypeScript || isTypeScript(path)) && isFile(path));
 }
 
+/** For a name such as `#db.js`, which `imports` or `exports` in a package.json maps to a file that is not built. */
+export function sourceOfMissingFile(error: unknown): string | undefined {
+  const missing = /^Cannot find module '(.+?)'(?: imported from |$)/.exec((error as Error).message)?.[1];
+  if (!missing || !isAbsolute(missing)) return undefined;
+  return spellings(missing).find((path) => isTypeScript(path) && isFile(path));
+}
+
 function spellings(path: string): string[] {
   const extension = extname(path);
   return [
@@ -38,9 +45,9 @@ function aliasTargets(specifier: string, importer: string): string[] {
     const [start = '', end] = pattern.split('*');
     const fits =
       end === undefined ? specifier === start : specifier.startsWith(start) && specifier.endsWith(end);
-    if (!fits || !Array.isArray(targets)) return [];
+    if (!fits) return [];
     const middle = specifier.slice(start.length, specifier.length - (end?.length ?? 0));
-    return [{ start, targets: targets.map((target) => String(target).replace('*', () => middle)) }];
+    return [{ start, targets: targets.map((target) => target.replace('*', () => middle)) }];
   });
   const aliased = matches
     .sort((a, b) => b.start.length - a.start.length)

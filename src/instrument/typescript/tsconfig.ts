@@ -49,8 +49,16 @@ function read(path: string, extendedBy: readonly string[]): CompilerOptions {
       else warnOnce(`${path} extends ${String(base)}, which was not found. Its options are ignored.`);
     }
     Object.assign(options, own);
-    if (typeof own.baseUrl === 'string') options.baseUrl = resolve(dirname(path), own.baseUrl);
-    if (own.paths) options.pathsFolder = dirname(path);
+    const expand = (text: unknown): string =>
+      String(text).replace(/^\$\{configDir\}/, () => dirname(extendedBy[0] ?? path));
+    if (typeof own.baseUrl === 'string') options.baseUrl = resolve(dirname(path), expand(own.baseUrl));
+    if (own.paths) {
+      const aliases = Object.entries(own.paths).map(
+        ([alias, targets]) => [alias, [targets].flat().map(expand)] as const,
+      );
+      options.paths = Object.fromEntries(aliases);
+      options.pathsFolder = dirname(path);
+    }
   } catch (error) {
     warnOnce(`${(error as Error).message}. Its options are ignored.`);
   }
