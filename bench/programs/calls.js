@@ -1,5 +1,7 @@
 // Times one kind of call under one contender: node calls.js CONTENDER KIND on|off
+// Each line on its stdin starts a turn, after which it prints a line. At the end of stdin it prints its figures.
 const assert = require('node:assert/strict');
+const { createInterface } = require('node:readline');
 
 const [name, kindName, mode] = process.argv.slice(2);
 const isOn = mode === 'on';
@@ -8,9 +10,7 @@ const kind = require('./kinds.js')[kindName];
 
 const OFF_ROUND = name === 'Langfuse' ? 20_000 : 5_000_000;
 const ROUND = isOn ? kind.round : OFF_ROUND;
-const LEAST_ROUNDS = 3;
-/** A heap takes a second or so to settle under a flood of small records. */
-const LEAST_MILLISECONDS = isOn && ROUND >= 10_000 ? 2000 : 500;
+const TURN_MILLISECONDS = 100;
 
 const call = contender.wrap(kind);
 const [first, second] = kind.args;
@@ -27,19 +27,24 @@ async function awaitInTurn(count) {
   return sum;
 }
 
+const times = [];
+const taken = [];
+
+async function timeRound(result) {
+  if (contender.take && !contender.isBounded) taken.push(contender.take());
+  const start = performance.now();
+  const sum = await (kind.isAsync ? awaitInTurn : callInTurn)(ROUND);
+  if (isOn) await contender.flush?.();
+  times.push(((performance.now() - start) * 1e6) / ROUND);
+  assert.ok(Math.abs(sum / ROUND - result) < 0.001, `${name} changed a result`);
+}
+
 async function main() {
   const result = await call(first, second);
-  const times = [];
-  const taken = [];
-  for (let spent = 0; times.length < LEAST_ROUNDS || spent < LEAST_MILLISECONDS;) {
-    if (contender.take && !contender.isBounded) taken.push(contender.take());
+  for await (const turn of createInterface({ input: process.stdin })) {
     const start = performance.now();
-    const sum = await (kind.isAsync ? awaitInTurn : callInTurn)(ROUND);
-    if (isOn) await contender.flush?.();
-    const milliseconds = performance.now() - start;
-    spent += milliseconds;
-    times.push((milliseconds * 1e6) / ROUND);
-    assert.ok(Math.abs(sum / ROUND - result) < 0.001, `${name} changed a result`);
+    while (performance.now() - start < TURN_MILLISECONDS) await timeRound(result);
+    console.log(`done ${turn}`);
   }
   const calls = times.length * ROUND + 1;
   if (contender.take) check([...taken, contender.take()], isOn ? calls : 0, result);

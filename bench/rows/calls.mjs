@@ -8,36 +8,47 @@ import {
   figuresOf,
   inScratchFolder,
   program,
-  runNode,
+  startNode,
 } from '../support/process.mjs';
-import { median, medians } from '../support/report.mjs';
+import { median } from '../support/report.mjs';
+import { takeTurns } from '../support/turns.mjs';
 
 const KINDS = ['reference', 'primitives', 'async', '100 items', '1000 items'];
 const OFF_FORMS = ['traced', 'traceVariables', 'diagnostic'];
-const QUICK_PEERS = ['by hand', 'njstrace'];
-const SLOW_PEERS = ['Langfuse', 'appmap-node', 'Logfire'];
-const PEERS = [...QUICK_PEERS, ...SLOW_PEERS];
+const QUICK_PEERS = ['by hand', 'njstrace', 'Langfuse'];
+const PEERS = [...QUICK_PEERS, 'appmap-node', 'Logfire'];
 
-async function nanosecondsOf(name, kind, mode) {
-  const args = [program('calls.js'), name, kind, mode];
+/** A heap takes a second or so to settle under a flood of small records. */
+const TURNS = { off: 6, on: 24, slow: 4 };
+
+const callsProgram = (...args) => [program('calls.js'), ...args];
+const nanosecondsOf = (run) => median(figuresOf(run).nanoseconds);
+
+/** The median of `repeat` processes for each contender. */
+async function timeTogether(names, kind, mode, turns, repeat) {
   const env = mode === 'on' ? { CALLSIGHT: '1', CALLSIGHT_OUTPUT: 'memory' } : {};
-  const run = name === 'appmap-node' ? underAppmap(args) : runNode(args, { cwd: BENCH, env });
-  return median(figuresOf(await run).nanoseconds);
+  const start = (name) => startNode(callsProgram(name, kind, mode), { cwd: BENCH, env });
+  const runs = [];
+  while (runs.length < repeat) runs.push(await takeTurns(names.map(start), turns));
+  return Object.fromEntries(
+    names.map((name, index) => [name, median(runs.map((all) => nanosecondsOf(all[index])))]),
+  );
 }
 
-function underAppmap(args) {
+function timeAppmap(kind) {
   return inScratchFolder(async (cwd) => {
     configureAppmap(cwd, program('subjects'));
-    const run = await runNode([APPMAP_COMMAND, process.execPath, ...args], { cwd });
+    const args = [APPMAP_COMMAND, process.execPath, ...callsProgram('appmap-node', kind, 'on')];
+    const [run] = await takeTurns([startNode(args, { cwd })], TURNS.slow);
     assert.equal(await countInFile(appmapFile(cwd), MARKS.appmap), figuresOf(run).calls);
-    return run;
+    return nanosecondsOf(run);
   });
 }
 
 export async function off(report, repeat) {
   report.heading('Off: the reference call, in ns');
   const names = ['bare', ...OFF_FORMS, 'debug', 'Langfuse'];
-  const times = await medians(names, repeat, (name) => nanosecondsOf(name, 'reference', 'off'));
+  const times = await timeTogether(names, 'reference', 'off', TURNS.off, repeat);
   for (const name of names) report.line(name, times[name]);
   for (const name of OFF_FORMS) report.atMost(`${name} against debug`, times[name] / times.debug, 1);
 }
@@ -47,9 +58,11 @@ export async function on(report, repeat) {
   const names = ['traced', ...PEERS];
   const times = {};
   for (const kind of KINDS) {
-    const measure = (name) => nanosecondsOf(name, kind, 'on');
-    const quick = await medians(['traced', ...QUICK_PEERS], repeat, measure);
-    times[kind] = { ...quick, ...(await medians(SLOW_PEERS, 1, measure)) };
+    times[kind] = {
+      ...(await timeTogether(['traced', ...QUICK_PEERS], kind, 'on', TURNS.on, repeat)),
+      ...(await timeTogether(['Logfire'], kind, 'on', TURNS.slow, 1)),
+      'appmap-node': await timeAppmap(kind),
+    };
   }
   for (const name of names) report.line(name, ...KINDS.map((kind) => times[kind][name] / 1000));
   for (const kind of KINDS) {
