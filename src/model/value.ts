@@ -46,8 +46,8 @@ export function asTagged(value: Value): Tagged | undefined {
 /** The value that `text` stands for when it is the JSON of an object, an array or null; else undefined. */
 export function parseStructured(text: string): Value | undefined {
   if (text === 'null') return null;
-  const ends = `${text[0]}${text[text.length - 1]}`;
-  if (ends !== '{}' && ends !== '[]') return undefined;
+  const closing = text[0] === '{' ? '}' : text[0] === '[' ? ']' : undefined;
+  if (closing === undefined || !text.endsWith(closing)) return undefined;
   try {
     return JSON.parse(text) as Value;
   } catch {

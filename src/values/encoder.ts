@@ -7,11 +7,12 @@ import { Redactor } from './redactor.js';
 import { remember } from './remember.js';
 import { isWorthHiding } from './secret-names.js';
 import type { Secrets } from './secrets.js';
+import { isSimple } from './simple-text.js';
 import { Snapshot } from './snapshot.js';
 import { stackOf } from './stack.js';
-import { StringWriter } from './string-writer.js';
 import { detached } from './strings.js';
-import { bigintText, jsonBytes, moreField, tag, type Limits, type Rules } from './text-writer.js';
+import { bigintText, jsonBytes, taggedNumber, taggedString } from './tags.js';
+import type { Limits } from './text-writer.js';
 
 export interface EncodedError {
   type: string;
@@ -31,12 +32,13 @@ const LONE_SURROGATE = /\p{Surrogate}/gu;
  * Each method adds the secrets that it finds by name to `secrets`, and hides those that are there.
  */
 class Encoder {
-  private readonly rules: Rules;
+  private readonly limits: Limits;
+  private readonly redactor: Redactor;
+  private idleSnapshot: Snapshot | undefined;
 
   constructor({ depth, items, stringLength, redact }: Limits & Pick<Settings, 'redact'>) {
-    const redactor = new Redactor(redact);
-    const strings = new StringWriter(redactor, stringLength);
-    this.rules = { depth, items, stringLength, redactor, strings, keys: new Map() };
+    this.limits = { depth, items, stringLength };
+    this.redactor = new Redactor(redact);
   }
 
   value(value: unknown, secrets: Secrets, name?: string): Encoded {
@@ -72,7 +74,7 @@ class Encoder {
   }
 
   isSecretName(name: string): boolean {
-    return this.rules.redactor.names.has(name);
+    return this.redactor.names.has(name);
   }
 
   private encodeAll(names: readonly string[], values: ArrayLike<unknown>, secrets: Secrets): Encoded[] {
@@ -84,31 +86,39 @@ class Encoder {
 
   private encode(value: unknown, secrets: Secrets, name: string | undefined): Encoded {
     if (name !== undefined && this.isSecretName(name) && isWorthHiding(name, value)) {
-      remember(name, value, secrets, this.rules.redactor.names);
+      remember(name, value, secrets, this.redactor.names);
       return REDACTED;
     }
     if (typeof value === 'boolean') return value;
     if (typeof value === 'string') return this.string(value, secrets);
     if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) {
       // OTLP sends every whole number as a 64-bit integer.
-      return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : `${tag('number')},"text":"${value}"}`;
+      return Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : taggedNumber(value);
     }
-    return detached(new Snapshot(this.rules, secrets).write(value));
+    // A signal can interrupt one snapshot, and have the variables of the open calls recorded.
+    const snapshot = this.idleSnapshot ?? new Snapshot(this.limits, this.redactor);
+    this.idleSnapshot = undefined;
+    const json = snapshot.write(value, secrets);
+    this.idleSnapshot = snapshot;
+    return json;
   }
 
   private string(whole: string, secrets: Secrets): string {
-    const { redactor, stringLength } = this.rules;
+    const { redactor } = this;
+    const { stringLength } = this.limits;
     const isShort = whole.length <= stringLength && whole.length * 6 < TEXT_BYTES;
+    const isAscii = isShort && isSimple(whole) && !secrets.appearIn(whole);
     const { text, more } =
-      isShort && redactor.isClean(whole, secrets)
+      isAscii || (isShort && redactor.isClean(whole, secrets))
         ? { text: whole, more: 0 }
         : redactor.excerpt(whole, secrets, stringLength, TEXT_BYTES, jsonBytes);
-    const isOrdinary = more === 0 && text.search(LONE_SURROGATE) < 0 && parseStructured(text) === undefined;
-    return detached(isOrdinary ? text : `${tag('string')},"text":${JSON.stringify(text)}${moreField(more)}}`);
+    const isWellFormed = isAscii || text.search(LONE_SURROGATE) < 0;
+    const isOrdinary = more === 0 && isWellFormed && parseStructured(text) === undefined;
+    return detached(isOrdinary ? text : taggedString(text, more));
   }
 
   private limitedText(whole: string, secrets: Secrets, length: number): string {
-    const { text, more } = this.rules.redactor.excerpt(whole, secrets, length, TEXT_BYTES);
+    const { text, more } = this.redactor.excerpt(whole, secrets, length, TEXT_BYTES);
     return detached((more === 0 ? text : `${text}… (${more} more)`).replace(LONE_SURROGATE, '\ufffd'));
   }
 }

@@ -9,14 +9,6 @@ import { detached, wholeCharacters, type Range } from './strings.js';
 export const LOOKAHEAD = 512;
 const SCANS_KEPT = 4;
 const NOT_PLAIN = /[^ !#-[\]-~]/;
-/** Too short for a key or a token that only a prefix marks. */
-const LONGEST_SIMPLE = 12;
-const SPACE = 32;
-/** V8 has many kinds of string, and would look the method up anew for each character. */
-const { charCodeAt } = String.prototype;
-const SIMPLE_CHARACTERS = Uint8Array.from({ length: 128 }, (_zero, code) =>
-  Number(/[\w ,./@-]/.test(String.fromCharCode(code))),
-);
 
 /** The start of a string with its secrets hidden. `more` counts the characters that were left out. */
 export interface Excerpt {
@@ -37,13 +29,11 @@ export class Redactor {
 
   /** True only when `text` has nothing to hide. */
   isClean(text: string, secrets: Secrets): boolean {
-    if (secrets.appearIn(text)) return false;
-    return isSimple(text) || (!mayHaveShape(text) && !this.labels.hint.test(text));
+    return !secrets.appearIn(text) && !mayHaveShape(text) && !this.labels.hint.test(text);
   }
 
   /** True only when `text` has nothing to hide, and is ASCII that JSON leaves as it is. */
   isPlain(text: string, secrets: Secrets): boolean {
-    if (isSimple(text)) return !secrets.appearIn(text);
     return !NOT_PLAIN.test(text) && this.isClean(text, secrets);
   }
 
@@ -80,19 +70,6 @@ export class Redactor {
     if (this.scanned.unshift({ text: detached(text), found }) > SCANS_KEPT) this.scanned.pop();
     return found;
   }
-}
-
-/** Most strings are a short word or two, which this clears sooner than a regular expression starts. */
-function isSimple(text: string): boolean {
-  const { length } = text;
-  if (length > LONGEST_SIMPLE) return false;
-  for (let index = 0; index < length; index++) {
-    const code = charCodeAt.call(text, index);
-    if (code > 127 || SIMPLE_CHARACTERS[code] === 0) return false;
-    // It could be `Bearer x` or `--pwd x`.
-    if (code === SPACE && index >= 5) return false;
-  }
-  return true;
 }
 
 function replaceRanges(text: string, sorted: Range[], end: number): Excerpt {

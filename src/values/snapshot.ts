@@ -14,7 +14,9 @@ import {
   ownItem,
   type Keys,
 } from './properties.js';
-import { moreField, MOST_WORK, tag, TextWriter } from './text-writer.js';
+import type { Secrets } from './secrets.js';
+import { moreField, tag } from './tags.js';
+import { MOST_WORK, TextWriter } from './text-writer.js';
 import type { View } from './view.js';
 
 const LABEL_FIELDS = ['name', 'key', 'Name', 'Key'];
@@ -29,188 +31,215 @@ const OVERRUN_BYTES = 400;
 const BRIEF_BYTES_PER_ITEM = 2;
 /** A small integer, which keeps the arithmetic quick. */
 const NO_LIMIT = MAX_ATTRIBUTE_BYTES;
+const [COMMA, OPEN_LIST, CLOSE_LIST, OPEN_FIELDS, CLOSE_FIELDS] = [0x2c, 0x5b, 0x5d, 0x7b, 0x7d];
 const { isArray } = Array;
 const { isView } = ArrayBuffer;
 
-/** One value's way to JSON text. */
+/** Takes one value at a time to JSON text. */
 export class Snapshot extends TextWriter {
-  private readonly ancestors: object[] = [];
+  /** The objects that enclose the current value, up to `level`. */
+  private readonly ancestors: (object | undefined)[] = [];
+  private level = 0;
   /** Inside machinery. */
   private isBrief = false;
 
-  write(value: unknown): string {
-    return this.value(value, MAX_ATTRIBUTE_BYTES - LAST_ITEM_BYTES - TAG_BYTES * this.rules.depth);
+  write(value: unknown, secrets: Secrets): string {
+    this.secrets = secrets;
+    this.work = 0;
+    this.out.clear();
+    this.value(value, MAX_ATTRIBUTE_BYTES - LAST_ITEM_BYTES - TAG_BYTES * this.limits.depth);
+    return this.out.text();
   }
 
-  private value(value: unknown, room: number): string {
-    if (!isObject(value)) return this.primitive(value, room);
-    if (isProxy(value)) return this.opaque('Proxy');
-    const { ancestors } = this;
-    const level = ancestors.length;
-    for (let index = 0; index < level; index++) if (ancestors[index] === value) return `${tag('cycle')}}`;
-    const { extraBytes, isBrief } = this;
-    ancestors.push(value);
+  private value(value: unknown, limit: number): void {
+    if (isObject(value)) this.enter(value, limit);
+    else this.primitive(value, limit);
+  }
+
+  private enter(object: object, limit: number): void {
+    if (isProxy(object)) return this.opaque('Proxy');
+    const { ancestors, level, isBrief, out } = this;
+    for (let index = 0; index < level; index++)
+      if (ancestors[index] === object) return out.write(`${tag('cycle')}}`);
+    const start = out.length;
+    ancestors[this.level++] = object;
     try {
-      return this.object(value, level < this.rules.depth, room);
+      this.object(object, level < this.limits.depth, limit);
     } catch {
       // An exotic object refused to be read, or the program is about to overflow its stack.
-      this.extraBytes = extraBytes;
-      return `${tag('opaque')},"class":"Unreadable"}`;
+      out.length = start;
+      this.opaque('Unreadable');
     } finally {
       this.isBrief = isBrief;
-      ancestors.pop();
+      ancestors[(this.level = level)] = undefined;
     }
   }
 
-  private object(object: object, mayEnter: boolean, room: number): string {
-    const { items } = this.rules;
+  private object(object: object, mayEnter: boolean, limit: number): void {
+    const { items } = this.limits;
     if (this.work >= MOST_WORK && !isArray(object)) return this.opaque(lineageOf(object).name);
     const prototype: unknown = getPrototypeOf(object);
     if (mayEnter && !this.isBrief) {
       if (prototype === Object.prototype && !isView(object)) {
         const keys = keysOf(object, items);
         this.work += listingWork(keys);
-        return this.fields(undefined, object, keys, room, NO_LIMIT);
+        return this.plainObject(object, keys, limit);
       }
-      if (prototype === Array.prototype && isArray(object))
-        return this.list('Array', object, object.length, room);
+      if (prototype === Array.prototype && isArray(object)) return this.array(object, object.length, limit);
     }
     const view = look(object, items);
     const size = sizeOf(view);
     if ('keys' in view) this.work += listingWork(view.keys);
     const isTooMuch = this.isBrief && (size > items || hasParts(view, 1) || isMachinery(view));
-    if (size > 0 && (!mayEnter || isTooMuch)) {
-      if (view.kind !== 'error') return this.opaque(view.class, size);
-      return this.view({ ...view, keys: { names: [], size } }, room);
-    }
-    return this.view(view, room);
+    if (size === 0 || (mayEnter && !isTooMuch)) this.view(view, limit);
+    else if (view.kind === 'error') this.view({ ...view, keys: { names: [], size } }, limit);
+    else this.opaque(view.class, size);
   }
 
-  private view(view: View, room: number): string {
-    switch (view.kind) {
-      case 'object':
-        return this.record(view.class, view.holder, view.keys, room, isMachinery(view));
-      case 'list':
-        return this.list(view.class, view.items, view.size, room);
-      case 'opaque':
-        return this.opaque(view.class);
-    }
-    let text = `${tag(view.kind)},"class":${this.name(view.class)}`;
+  private view(view: View, limit: number): void {
+    const { out } = this;
+    if (view.kind === 'object' && view.class === 'Object')
+      return this.plainObject(view.holder, view.keys, limit);
+    if (view.kind === 'list' && view.class === 'Array') return this.array(view.items, view.size, limit);
+    this.openTag(view.kind, view.class);
+    if ('size' in view) out.write(`,"size":${view.size}`);
+    let more = 0;
     switch (view.kind) {
       case 'text':
-        return `${text},"text":${this.inline(view.text, room)}}`;
+        out.write(`,"text":${this.inline(view.text, limit)}`);
+        break;
       case 'bytes':
-        return `${text},"size":${view.size},"hex":"${this.hex(view.start)}"}`;
+        out.write(`,"hex":"${this.hex(view.start)}"`);
+        break;
+      case 'list':
+        out.write(',"items":');
+        more = this.items(view.items, view.size, limit);
+        break;
       case 'map':
-        return `${text},"size":${view.size},${this.entries(view.entries, view.size, room - text.length)}}`;
+        out.write(',"entries":');
+        more = this.entries(view.entries, view.size, limit);
+        break;
       case 'error':
-        text += `,"message":${this.inline(view.message, room)}`;
-        if (view.keys.size === 0) return `${text}}`;
-        return this.fields(text, view.holder, view.keys, room - text.length, NO_LIMIT);
+        out.write(`,"message":${this.inline(view.message, limit)}`);
+        if (view.keys.size > 0) more = this.taggedFields(view, limit);
+        break;
+      case 'object':
+        more = this.taggedFields(view, limit);
     }
+    out.write(`${moreField(more)}}`);
   }
 
-  private record(className: string, holder: object, keys: Keys, room: number, isBrief = false): string {
-    if (className === 'Object') return this.fields(undefined, holder, keys, room, NO_LIMIT);
-    const opening = `${tag('object')},"class":${this.name(className)}`;
+  private taggedFields(view: View & { holder: object; keys: Keys }, limit: number): number {
+    const isBrief = isMachinery(view);
     this.isBrief ||= isBrief;
-    const fieldRoom = isBrief ? this.rules.items * BRIEF_BYTES_PER_ITEM : NO_LIMIT;
-    return this.fields(opening, holder, keys, room - opening.length, fieldRoom);
+    this.out.write(',"fields":');
+    const fieldBytes = isBrief ? this.limits.items * BRIEF_BYTES_PER_ITEM : NO_LIMIT;
+    return this.fields(view.holder, view.keys, limit, fieldBytes);
   }
 
-  /** `opening` is that of the tagged object around the fields. Plain data has none, unless it is cut. */
-  private fields(
-    opening: string | undefined,
-    holder: object,
-    { names, size }: Keys,
-    room: number,
-    fieldRoom: number,
-  ): string {
-    const count = Math.min(names.length, this.rules.items);
-    let text = '';
+  /** Plain data gets a tag only if it is cut, or would read as tagged. */
+  private plainObject(holder: object, keys: Keys, limit: number): void {
+    const start = this.out.length;
+    const more = this.fields(holder, keys, limit, NO_LIMIT);
+    if (more > 0 || keys.names.includes(TAG)) this.enclose(start, `${tag('object')},"fields":`, more);
+  }
+
+  private array(items: ArrayLike<unknown>, size: number, limit: number): void {
+    const start = this.out.length;
+    const more = this.items(items, size, limit);
+    if (more > 0) this.enclose(start, `${tag('list')},"class":"Array","size":${size},"items":`, more);
+  }
+
+  private enclose(start: number, opening: string, more: number): void {
+    this.out.insert(start, opening);
+    this.out.write(`${moreField(more)}}`);
+  }
+
+  /** Like `items` and `entries`, it gives the number that it left out. */
+  private fields(holder: object, { names, size }: Keys, limit: number, fieldBytes: number): number {
+    const { out } = this;
+    const count = Math.min(names.length, this.limits.items);
+    const start = out.length;
     let index = 0;
-    for (; index < count && text.length + this.extraBytes < room; index++) {
+    out.byte(OPEN_FIELDS);
+    for (; index < count && out.length < limit; index++) {
       const own = names[index]!;
       const name = typeof own === 'string' ? own : `[${String(own)}]`;
-      const key = this.key(name);
-      if (key.json !== undefined && !this.secrets.appearIn(name))
-        text += index > 0 ? key.laterJson : key.json;
-      else {
-        if (index > 0) text += ',';
-        if (name === TAG) opening ??= tag('object');
-        text += this.unusualKey(name, index, text, room);
-      }
+      const { json, isSecret } = this.key(name);
+      if (index > 0) out.byte(COMMA);
+      if (json !== undefined && !this.secrets.appearIn(name)) out.piece(json);
+      else out.write(this.unusualKey(name, index, start, limit));
       const value = ownValue(holder, own);
-      const label = key.isSecret
-        ? name
-        : name === 'value' || name === 'Value'
-          ? this.labelOf(holder)
-          : undefined;
-      const share = Math.min(this.share(room - text.length, count - index - 1), fieldRoom + this.extraBytes);
-      text += (label !== undefined && this.hidden(label, value)) || this.value(value, share);
+      const label = isSecret ? name : name === 'value' || name === 'Value' ? this.labelOf(holder) : undefined;
+      if (label !== undefined && this.hide(label, value)) continue;
+      this.value(value, Math.min(this.share(limit, count - index - 1), out.length + fieldBytes));
     }
-    if (opening === undefined && index === size) return `{${text}}`;
-    return `${opening ?? tag('object')},"fields":{${text}}${moreField(size - index)}}`;
+    out.byte(CLOSE_FIELDS);
+    return size - index;
   }
 
   /** Two keys can read the same once they are redacted or cut. The later one then gets its position. */
-  private unusualKey(name: string, index: number, earlier: string, room: number): string {
-    const json = this.inline(name, room - earlier.length, NO_LIMIT);
+  private unusualKey(name: string, index: number, objectStart: number, limit: number): string {
+    const json = this.inline(name, limit, NO_LIMIT);
     const isAltered = json !== JSON.stringify(name) || name.startsWith('[Symbol(');
-    return isAltered && earlier.includes(`${json}:`) ? `${json.slice(0, -1)} #${index + 1}":` : `${json}:`;
+    const isRepeated = isAltered && this.out.includes(`${json}:`, objectStart);
+    return isRepeated ? `${json.slice(0, -1)} #${index + 1}":` : `${json}:`;
   }
 
   /** The secret name in `{ name: 'password', value }` or `{ key: 'password', value }`. */
   private labelOf(holder: object): string | undefined {
     const label = LABEL_FIELDS.map((field) => ownValue(holder, field)).find((text) => text !== undefined);
-    return this.rules.redactor.names.isLabel(label) ? label : undefined;
+    return this.redactor.names.isLabel(label) ? label : undefined;
   }
 
-  private list(className: string, items: ArrayLike<unknown>, size: number, room: number): string {
-    const { names } = this.rules.redactor;
-    const count = Math.min(size, this.rules.items);
-    const name = className === 'Array' ? '"Array"' : this.name(className);
-    room -= name.length;
-    let text = '';
+  private items(items: ArrayLike<unknown>, size: number, limit: number): number {
+    const { out } = this;
+    const count = Math.min(size, this.limits.items);
     let previous: unknown;
     let index = 0;
-    for (; index < count && text.length + this.extraBytes < room; index++) {
-      if (index > 0) text += ',';
+    out.byte(OPEN_LIST);
+    for (; index < count && out.length < limit; index++) {
+      if (index > 0) out.byte(COMMA);
       const isHole = !hasOwn(items, index);
       const item = isHole ? undefined : ownItem(items, index);
       // A name and its value follow each other in a pair, in `rawHeaders` and on a command line.
       const isValue =
         typeof previous === 'string' && ((index % 2 === 1 && size % 2 === 0) || previous.startsWith('--'));
-      const hidden = isValue && names.isLabel(previous) ? this.hidden(previous, item) : undefined;
-      text +=
-        hidden ??
-        (isHole ? `${tag('hole')}}` : this.value(item, this.share(room - text.length, count - index - 1)));
+      if (isHole) out.write(`${tag('hole')}}`);
+      else if (!(isValue && this.redactor.names.isLabel(previous) && this.hide(previous, item)))
+        this.value(item, this.share(limit, count - index - 1));
       previous = item;
     }
-    if (className === 'Array' && index === size) return `[${text}]`;
-    return `${tag('list')},"class":${name},"size":${size},"items":[${text}]${moreField(size - index)}}`;
+    out.byte(CLOSE_LIST);
+    return size - index;
   }
 
-  private entries(entries: [unknown, unknown][], size: number, room: number): string {
-    const count = Math.min(entries.length, this.rules.items);
-    let text = '';
+  private entries(entries: [unknown, unknown][], size: number, limit: number): number {
+    const { out } = this;
+    const count = Math.min(entries.length, this.limits.items);
     let index = 0;
-    for (; index < count && text.length + this.extraBytes < room; index++) {
+    out.byte(OPEN_LIST);
+    for (; index < count && out.length < limit; index++) {
       const [key, value] = entries[index]!;
       const later = count - index - 1;
-      text += `${index > 0 ? ',' : ''}[${this.value(key, this.share(room - text.length, later + 1))},`;
+      out.write(index > 0 ? ',[' : '[');
+      this.value(key, this.share(limit, later + 1));
+      out.byte(COMMA);
       const name = typeof key === 'string' || typeof key === 'symbol' ? String(key) : '';
-      const hidden = this.rules.redactor.names.has(name) ? this.hidden(name, value) : undefined;
-      const left = room - text.length;
-      text += `${hidden ?? (left > this.extraBytes ? this.value(value, this.share(left, later)) : this.opaque('Omitted'))}]`;
+      if (!(this.redactor.names.has(name) && this.hide(name, value))) {
+        if (out.length < limit) this.value(value, this.share(limit, later));
+        else this.opaque('Omitted');
+      }
+      out.byte(CLOSE_LIST);
     }
-    return `"entries":[${text}]${moreField(size - index)}`;
+    out.byte(CLOSE_LIST);
+    return size - index;
   }
 
-  /** The room for one item, of the `room` that it shares with `later` ones. */
-  private share(room: number, later: number): number {
-    if (later === 0) return room;
-    return room - Math.min(OVERRUN_BYTES + later * SIBLING_BYTES, (room - this.extraBytes) >> 1);
+  /** The limit for one item, within the `limit` that it shares with `later` ones. */
+  private share(limit: number, later: number): number {
+    if (later === 0) return limit;
+    return limit - Math.min(OVERRUN_BYTES + later * SIBLING_BYTES, (limit - this.out.length) >> 1);
   }
 }
 

@@ -1,27 +1,20 @@
 import { REDACTED, TAG, type Tagged } from '../model/value.js';
 import type { Settings } from '../settings/table.js';
+import { JsonBytes, pieceOf, type Piece } from './json-bytes.js';
 import { functionName, isProxy, sourceOf } from './properties.js';
 import type { Redactor } from './redactor.js';
 import { remember } from './remember.js';
-import type { StringWriter } from './string-writer.js';
 import { isWorthHiding } from './secret-names.js';
-import type { Secrets } from './secrets.js';
+import { Secrets } from './secrets.js';
+import { StringWriter } from './string-writer.js';
+import { bigintText, jsonBytes, tag, taggedNumber } from './tags.js';
 
 export type Limits = Pick<Settings, 'depth' | 'items' | 'stringLength'>;
 
 /** What is fixed about an object's key. `json` is its text with the colon, where that is always the same. */
-export interface Key {
+interface Key {
   isSecret: boolean;
-  json: string | undefined;
-  /** The same with the comma before it, which saves joining the two for each field. */
-  laterJson: string;
-}
-
-/** What all snapshots under the same settings share. */
-export interface Rules extends Limits {
-  redactor: Redactor;
-  keys: Map<string, Key>;
-  strings: StringWriter;
+  json: Piece | undefined;
 }
 
 const { stringify } = JSON;
@@ -30,131 +23,113 @@ const MOST_KEYS = 5000;
 export const MOST_WORK = 100_000;
 const REMEMBERING_WORK = 20;
 const HEX_BYTES = 32;
-/** Writing a bigint in decimal takes more than linear time. */
-const HUGE_BIGINT = 1n << 4096n;
+const [TRUE, FALSE, NULL] = [pieceOf('true'), pieceOf('false'), pieceOf('null')];
+const UNDEFINED = pieceOf(`${tag('undefined')}}`);
 
-/** The opening of a tagged object, without its closing brace. */
-export const tag = (kind: Tagged[typeof TAG]): string => `{"${TAG}":"${kind}"`;
-export const moreField = (count: number): string => (count > 0 ? `,"more":${count}` : '');
-export const jsonBytes = (text: string): number => Buffer.byteLength(stringify(text));
-
-/**
- * Writes the JSON text of all that holds no other value. `room` is the bytes that are left if each character
- * so far took one; `extraBytes` corrects that.
- */
+/** Writes the JSON text of all that holds no other value. `limit` is the length that the text should stay under. */
 export class TextWriter {
-  protected extraBytes = 0;
+  protected readonly out = new JsonBytes();
+  /** Those of the value that is being written. */
+  protected secrets = new Secrets();
   /** Time that the text does not show, counted in keys listed. */
   protected work = 0;
+  private readonly keys = new Map<string, Key>();
+  private readonly strings: StringWriter;
 
   constructor(
-    protected readonly rules: Rules,
-    protected readonly secrets: Secrets,
-  ) {}
+    protected readonly limits: Limits,
+    protected readonly redactor: Redactor,
+  ) {
+    this.strings = new StringWriter(redactor, limits.stringLength);
+  }
 
-  protected primitive(value: unknown, room: number): string {
-    switch (typeof value) {
-      case 'string':
-        return this.string(value, room);
-      case 'number':
-        if (value === 0) return 1 / value > 0 ? '0' : `${tag('number')},"text":"-0"}`;
-        return Number.isFinite(value) ? `${value}` : `${tag('number')},"text":"${value}"}`;
-      case 'boolean':
-        return value ? 'true' : 'false';
-      case 'undefined':
-        return `${tag('undefined')}}`;
-      case 'bigint':
-        return `${tag('bigint')},"text":"${bigintText(value)}"}`;
-      case 'symbol':
-        return `${tag('symbol')},"text":${this.name(String(value))}}`;
-      case 'function': {
-        if (isProxy(value)) return this.opaque('Proxy');
-        const isClass = /^class[\s{]/.test(sourceOf(value));
-        return `${tag('function')},"name":${this.name(functionName(value))}${isClass ? ',"isClass":true' : ''}}`;
-      }
-      default:
-        return 'null';
+  protected primitive(value: unknown, limit: number): void {
+    const { out } = this;
+    if (typeof value === 'string') this.string(value, limit);
+    else if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) out.number(value);
+    else if (typeof value === 'boolean') out.piece(value ? TRUE : FALSE);
+    else if (value === undefined || value === null) out.piece(value === null ? NULL : UNDEFINED);
+    else this.taggedPrimitive(value);
+  }
+
+  private taggedPrimitive(value: unknown): void {
+    if (typeof value === 'number') return this.out.write(taggedNumber(value));
+    if (typeof value === 'bigint') return this.out.write(`${tag('bigint')},"text":"${bigintText(value)}"}`);
+    if (typeof value === 'symbol')
+      return this.out.write(`${tag('symbol')},"text":${this.name(String(value))}}`);
+    if (isProxy(value)) return this.opaque('Proxy');
+    const isClass = /^class[\s{]/.test(sourceOf(value));
+    const name = this.name(functionName(value));
+    this.out.write(`${tag('function')},"name":${name}${isClass ? ',"isClass":true' : ''}}`);
+  }
+
+  private string(text: string, limit: number): void {
+    const { out, secrets } = this;
+    const bytes = limit - out.length;
+    if (text.length <= this.limits.stringLength && text.length < bytes) {
+      if (!secrets.appearIn(text) && out.simpleString(text)) return;
+      if (this.redactor.isPlain(text, secrets)) return out.write(`"${text}"`);
     }
+    out.write(this.strings.write(text, secrets, Math.max(bytes, LONGEST_NAME)));
   }
 
-  private string(text: string, room: number): string {
-    const bytes = room - this.extraBytes;
-    if (text.length <= this.rules.stringLength && text.length < bytes && this.isPlain(text))
-      return `"${text}"`;
-    const { json, extraBytes } = this.rules.strings.write(text, this.secrets, Math.max(bytes, LONGEST_NAME));
-    this.extraBytes += extraBytes;
-    return json;
-  }
-
-  /** For a place that only takes a JSON string, where an ellipsis marks a cut. */
+  /** The JSON for a place that only takes a string, where an ellipsis marks a cut. */
   protected inline(
     text: string,
-    room: number,
-    length = Math.max(this.rules.stringLength, LONGEST_NAME),
+    limit: number,
+    length = Math.max(this.limits.stringLength, LONGEST_NAME),
   ): string {
-    const bytes = Math.max(room - this.extraBytes, LONGEST_NAME);
-    if (text.length <= length && text.length < bytes && this.isPlain(text)) return `"${text}"`;
-    const { text: shown, more } = this.rules.redactor.excerpt(text, this.secrets, length, bytes, jsonBytes);
-    return this.quote(more === 0 ? shown : `${shown}… (${more} more)`);
+    const { redactor, secrets } = this;
+    const bytes = Math.max(limit - this.out.length, LONGEST_NAME);
+    if (text.length <= length && text.length < bytes && redactor.isPlain(text, secrets)) return `"${text}"`;
+    const { text: shown, more } = redactor.excerpt(text, secrets, length, bytes, jsonBytes);
+    return stringify(more === 0 ? shown : `${shown}… (${more} more)`);
   }
 
-  protected name(text: string): string {
+  /** The JSON for the name of a class, function or symbol. */
+  private name(text: string): string {
     const isFixed = this.key(text).json !== undefined && !this.secrets.appearIn(text);
     return isFixed ? `"${text}"` : this.inline(text, 0, LONGEST_NAME);
   }
 
-  protected opaque(className: string, size?: number): string {
-    return `${tag('opaque')},"class":${this.name(className)}${size === undefined ? '' : `,"size":${size}`}}`;
+  /** Leaves the tagged object open. */
+  protected openTag(kind: Tagged[typeof TAG], className: string): void {
+    this.out.write(`${tag(kind)},"class":${this.name(className)}`);
+  }
+
+  protected opaque(className: string, size?: number): void {
+    this.openTag('opaque', className);
+    this.out.write(size === undefined ? '}' : `,"size":${size}}`);
   }
 
   /** Bytes that spell a secret are left out. */
   protected hex(start: Buffer): string {
     const text = start.toString('latin1');
-    const shown = this.rules.redactor.excerpt(text, this.secrets, HEX_BYTES).text;
+    const shown = this.redactor.excerpt(text, this.secrets, HEX_BYTES).text;
     const hex = start.toString('hex', 0, HEX_BYTES);
     return text.startsWith(shown) && !this.secrets.appearIn(start.toString()) ? hex : '';
   }
 
-  /** The text for a value under a secret name, or undefined if it has nothing to hide. */
-  protected hidden(name: string, value: unknown): string | undefined {
-    if (!isWorthHiding(name, value)) return undefined;
+  /** For a value under a secret name. False if it has nothing to hide, and then nothing is written. */
+  protected hide(name: string, value: unknown): boolean {
+    if (!isWorthHiding(name, value)) return false;
     if (typeof value !== 'object' || this.work < MOST_WORK) {
-      this.work += REMEMBERING_WORK * remember(name, value, this.secrets, this.rules.redactor.names);
+      this.work += REMEMBERING_WORK * remember(name, value, this.secrets, this.redactor.names);
     }
-    return `"${REDACTED}"`;
+    this.out.write(`"${REDACTED}"`);
+    return true;
   }
 
   protected key(name: string): Key {
-    const { keys, redactor } = this.rules;
-    let key = keys.get(name);
-    if (!key) {
-      // `join` gives a flat string, where `+` gives a tree that each use would walk again.
-      const isFixed = name.length <= LONGEST_NAME && name !== TAG && this.isPlain(name);
-      key = {
-        isSecret: redactor.names.has(name),
-        json: isFixed ? ['"', name, '":'].join('') : undefined,
-        laterJson: isFixed ? [',"', name, '":'].join('') : '',
-      };
-      if (keys.size >= MOST_KEYS) keys.clear();
-      if (isFixed) keys.set(name, key);
-    }
+    return this.keys.get(name) ?? this.newKey(name);
+  }
+
+  private newKey(name: string): Key {
+    const { keys, redactor } = this;
+    const isFixed = name.length <= LONGEST_NAME && name !== TAG && redactor.isPlain(name, this.secrets);
+    const key = { isSecret: redactor.names.has(name), json: isFixed ? pieceOf(`"${name}":`) : undefined };
+    if (keys.size >= MOST_KEYS) keys.clear();
+    if (isFixed) keys.set(name, key);
     return key;
   }
-
-  private isPlain(text: string): boolean {
-    return this.rules.redactor.isPlain(text, this.secrets);
-  }
-
-  private quote(text: string): string {
-    const json = stringify(text);
-    this.extraBytes += Buffer.byteLength(json) - json.length;
-    return json;
-  }
-}
-
-export function bigintText(value: bigint): string {
-  const size = value < 0n ? -value : value;
-  if (size < HUGE_BIGINT) return `${value}`;
-  const digits = size.toString(16);
-  return `${value < 0n ? '-' : ''}0x${digits.slice(0, HEX_BYTES)}… (${digits.length} hex digits)`;
 }
