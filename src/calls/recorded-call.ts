@@ -52,7 +52,7 @@ export class RecordedCall implements ActiveCall {
   lastChildEnd = 0;
   /** Until the end. */
   parent: RecordedCall | undefined;
-  private argumentNames: readonly string[] = [];
+  private argumentNames: readonly string[] | undefined;
   private beforeEnd: (() => void)[] | undefined;
 
   constructor(
@@ -68,29 +68,28 @@ export class RecordedCall implements ActiveCall {
       name: site.name,
       scope: site.scope,
       time: options?.time ?? now(),
+      attributes: codeAttributes(site),
       session: outer?.session,
       parent: parent?.span,
       follows: parent ? undefined : caller?.span,
       incoming: options?.incoming,
       owner: this,
     });
-    const { file, line } = site.position;
-    this.span.setAttribute(ATTR.functionName, site.name);
-    if (file !== undefined) this.span.setAttribute(ATTR.file, file);
-    if (line !== undefined) this.span.setAttribute(ATTR.line, line);
   }
 
   /** Replaces any that were set before. */
-  setArguments(names: readonly string[], values: ArrayLike<unknown>): void {
-    for (const name of this.argumentNames) this.span.removeAttribute(argumentKey(name));
-    this.lastTraced = { names, values };
+  setArguments(named: Named): void {
+    let { names, values } = named;
+    if (this.argumentNames)
+      for (const name of this.argumentNames) this.span.removeAttribute(argumentKey(name));
+    this.lastTraced = named;
     if (names.length > MOST_ARGUMENTS) {
       this.span.setAttribute(ATTR.droppedArguments, names.length - MOST_ARGUMENTS);
       names = names.slice(0, MOST_ARGUMENTS);
     }
     this.argumentNames = names;
     const { property } = this.site;
-    if (property) values = Array.from(values, (value) => hiddenIfSecret(property, value, this.secrets));
+    if (property) values = hiddenAsProperty(property, values, this.secrets);
     const encoded = currentEncoder().named(names, values, this.secrets);
     for (let index = 0; index < names.length; index++) {
       this.span.setAttribute(argumentKey(names[index]!), encoded[index]!);
@@ -137,6 +136,18 @@ export class RecordedCall implements ActiveCall {
     this.span.setAttribute(ATTR.unfinished, true);
     this.end(time);
   }
+}
+
+function codeAttributes({ name, position: { file, line } }: Site): EncodedAttributes {
+  const attributes: EncodedAttributes = {};
+  attributes[ATTR.functionName] = name;
+  if (file !== undefined) attributes[ATTR.file] = file;
+  if (line !== undefined) attributes[ATTR.line] = line;
+  return attributes;
+}
+
+function hiddenAsProperty(property: string, values: ArrayLike<unknown>, secrets: Secrets): unknown[] {
+  return Array.from(values, (value) => hiddenIfSecret(property, value, secrets));
 }
 
 // Joining the key anew for each call would make V8 hash and intern it each time.

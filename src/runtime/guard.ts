@@ -2,12 +2,19 @@ import { keepingLastMatch } from './last-match.js';
 import { state } from './switch.js';
 import { reportFault } from './warn.js';
 
-/** Runs callsight's own work so that no fault in it reaches the program, and nothing in it is traced. */
-export function guarded<T>(doing: string, work: () => T): T | undefined {
+/**
+ * Runs callsight's own work so that no fault in it reaches the program, and nothing in it is traced.
+ * `args` spare the hot path a closure for each call.
+ */
+export function guarded<Args extends unknown[], T>(
+  doing: string,
+  work: (...args: Args) => T,
+  ...args: Args
+): T | undefined {
   const wasBusy = state.busy;
   state.busy = true;
   try {
-    return state.keepsLastMatch ? keepingLastMatch(work) : work();
+    return state.keepsLastMatch ? keepingLastMatch(work, ...args) : work(...args);
   } catch (fault) {
     reportFault(doing, fault);
     return undefined;
@@ -17,6 +24,10 @@ export function guarded<T>(doing: string, work: () => T): T | undefined {
 }
 
 /** For work that may be the first in its file, before it is known whether that file reads `RegExp.$1`. */
-export function guardedFirst<T>(doing: string, work: () => T): T | undefined {
-  return guarded(doing, () => keepingLastMatch(work));
+export function guardedFirst<Args extends unknown[], T>(
+  doing: string,
+  work: (...args: Args) => T,
+  ...args: Args
+): T | undefined {
+  return guarded(doing, () => keepingLastMatch(work, ...args));
 }

@@ -2,11 +2,11 @@
 // match. Saving them costs as much as a tenth of a call, so the hot path does it only for code that reads them.
 const GROUPS = ['$1', '$2', '$3', '$4', '$5', '$6', '$7', '$8', '$9'] as const;
 
-export function keepingLastMatch<T>(work: () => T): T {
+export function keepingLastMatch<Args extends unknown[], T>(work: (...args: Args) => T, ...args: Args): T {
   const { input, leftContext, lastMatch } = RegExp;
   const groups = GROUPS.map((name) => RegExp[name]);
   try {
-    return work();
+    return work(...args);
   } finally {
     const isKept = RegExp.input === input && RegExp.lastMatch === lastMatch && RegExp.$1 === groups[0];
     if (!isKept) matchAgain(input, leftContext.length, lastMatch.length, groups);

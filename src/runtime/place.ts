@@ -27,20 +27,32 @@ export interface Place {
   readonly call: ActiveCall | undefined;
 }
 
+/** Node 20 and 22 keep the store on each promise. In a private field, printing the promise shows no live value. */
+class Held {
+  readonly #place: Place;
+
+  constructor(place: Place) {
+    this.#place = place;
+  }
+
+  get place(): Place {
+    return this.#place;
+  }
+}
+
 // Made on first need, because on Node 20 a storage in use slows every promise.
 const context = shared('place', () => ({
-  storage: undefined as AsyncLocalStorage<(() => Place) | undefined> | undefined,
+  storage: undefined as AsyncLocalStorage<Held | undefined> | undefined,
 }));
 
 export function currentPlace(): Place | undefined {
-  return context.storage?.getStore()?.();
+  return context.storage?.getStore()?.place;
 }
 
 /** Holds for the rest of the running task and for what it starts. The caller restores the earlier place. */
 export function setPlace(place: Place | undefined): void {
   context.storage ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)();
-  // Node 20 and 22 keep the store on each promise. In a closure, printing the promise shows no live value.
-  context.storage.enterWith(place && (() => place));
+  context.storage.enterWith(place && new Held(place));
 }
 
 export function runAt<T>(place: Place | undefined, action: () => T): T {

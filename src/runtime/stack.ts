@@ -18,3 +18,8 @@ export function framesBelow(above: CallableFunction | NewableFunction, limit: nu
     Error.stackTraceLimit = stackTraceLimit;
   }
 }
+
+/** The same for every frame of one function, also where its module is imported again with another query. */
+export function functionKey(frame: Frame): string {
+  return `${frame.getEnclosingLineNumber()}:${frame.getEnclosingColumnNumber()}:${frame.getFileName()?.split('?')[0]}`;
+}

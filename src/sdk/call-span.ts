@@ -8,7 +8,6 @@ import { endMirror } from './api/mirror.js';
 import { EventCap } from './event-cap.js';
 import type { Pipeline, Tracked } from './pipeline.js';
 import { toHrTime } from './records.js';
-import { shareEmptyParts } from './span-maker.js';
 
 export type SdkSpan = Span & ReadableSpan;
 
@@ -78,7 +77,6 @@ export class CallSpan implements SpanHandle, Tracked {
   end(time: number): void {
     if (this.events?.dropped) this.setAttribute(ATTR.droppedEvents, this.events.dropped);
     this.span.end(toHrTime(time));
-    shareEmptyParts(this.span);
     this.pipeline.ended(this);
     if (this.mirror) endMirror(this.mirror, this.span);
   }

@@ -7,6 +7,7 @@ import { currentSettings } from '../runtime/switch.js';
 import { reportFault, warnOnce } from '../runtime/warn.js';
 import type { Settings } from '../settings/table.js';
 import { CallBuffer } from './call-buffer.js';
+import { compacted } from './compacted-span.js';
 import { OpenSpans } from './open-spans.js';
 import { OutputSet, reportOutputFault } from './outputs/output-set.js';
 import type { Output, SpanEvent } from './outputs/output.js';
@@ -66,8 +67,10 @@ export class Pipeline {
 
   ended(tracked: Tracked): void {
     this.open.delete(tracked);
-    this.bufferOf(tracked.session).addSpan(tracked.span, tracked.characters);
-    this.send(tracked, sendEnd, tracked.span);
+    const { span, session } = tracked;
+    // A `capture` hands its spans to the test, and so keeps the SDK's own.
+    this.bufferOf(session).addSpan(session?.quiet ? span : compacted(span), tracked.characters);
+    this.send(tracked, sendEnd, span);
   }
 
   logged(origin: Origin, log: ReadableLogRecord): void {

@@ -52,7 +52,14 @@ export class Recorder {
         ? this.spans.contextUnderOwn(caller.span.spanContext())
         : this.spans.contextUnder(parentSpan, start.name, mirror?.spanContext());
     const scope = this.scopeNamed(start.scope);
-    const span = this.spans.make(start.name, scope, options, context, parentSpan?.spanContext());
+    const span = this.spans.make(
+      start.name,
+      scope,
+      options,
+      start.attributes,
+      context,
+      parentSpan?.spanContext(),
+    );
 
     const sharesTrace = caller?.traceId === context.traceId;
     const call = new CallSpan(
@@ -83,7 +90,7 @@ export class Recorder {
     this.emitting = { session, tree: call?.tree };
     const logger = this.loggers.getLogger(scope, versionOf(scope));
     try {
-      withUnmockedDate(() => logger.emit(record));
+      withUnmockedDate((given) => logger.emit(given), record);
     } finally {
       this.emitting = undefined;
     }

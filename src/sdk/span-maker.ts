@@ -5,8 +5,8 @@ import {
   ROOT_CONTEXT,
   SamplingDecision,
   SpanKind,
-  SpanStatusCode,
   TraceFlags,
+  type Attributes,
   type Span,
   type SpanContext,
   type SpanOptions,
@@ -19,36 +19,22 @@ import { Ids } from './ids.js';
 import { contextOf } from './parent-context.js';
 import { withUnmockedDate } from './unmocked-date.js';
 
-type SpanClass = new (
-  parts: Pick<SpanOptions, 'kind' | 'links' | 'startTime'> & {
-    name: string;
-    resource: Resource;
-    scope: InstrumentationScope;
-    spanContext: SpanContext;
-    parentSpanContext: SpanContext | undefined;
-    spanProcessor: Pick<SpanProcessor, 'onStart' | 'onEnd'>;
-    spanLimits: SpanLimits;
-  },
-) => SdkSpan;
+type SpanParts = Pick<SpanOptions, 'kind' | 'links' | 'startTime' | 'attributes'> & {
+  name: string;
+  resource: Resource;
+  scope: InstrumentationScope;
+  spanContext: SpanContext;
+  parentSpanContext: SpanContext | undefined;
+  spanProcessor: Pick<SpanProcessor, 'onStart' | 'onEnd'>;
+  spanLimits: SpanLimits;
+};
 
 /** The pipeline is told of a span by its `CallSpan`. */
 const NO_PROCESSOR = { onStart() {}, onEnd() {} };
 
-const NONE: never[] = Object.freeze([]) as never[];
-const UNSET = Object.freeze({ code: SpanStatusCode.UNSET });
-
-/** For a span that has ended. The garbage collector copies each object that the buffer keeps, even an empty one. */
-export function shareEmptyParts(span: {
-  -readonly [Part in 'links' | 'events' | 'status']: SdkSpan[Part];
-}): void {
-  if (span.links.length === 0) span.links = NONE;
-  if (span.events.length === 0) span.events = NONE;
-  if (span.status.code === SpanStatusCode.UNSET) span.status = UNSET;
-}
-
 export class SpanMaker {
   private readonly ids = new Ids();
-  private readonly SdkSpan: SpanClass;
+  private readonly construct: (parts: SpanParts) => SdkSpan;
   /** The SDK's defaults. They govern only what other code adds to a call's span through the API. */
   private readonly limits: SpanLimits;
 
@@ -57,8 +43,9 @@ export class SpanMaker {
     private readonly sampler: Sampler,
   ) {
     const tracer = new TracerProvider({ resource, sampler, idGenerator: this.ids }).getTracer('');
-    const sample = withUnmockedDate(() => tracer.startSpan('', {}, ROOT_CONTEXT));
-    this.SdkSpan = sample.constructor as SpanClass;
+    const sample = withUnmockedDate((name) => tracer.startSpan(name, {}, ROOT_CONTEXT), '');
+    const SpanClass = sample.constructor as new (parts: SpanParts) => SdkSpan;
+    this.construct = (parts) => new SpanClass(parts);
     this.limits = (sample as unknown as { _spanLimits: SpanLimits })._spanLimits;
   }
 
@@ -91,6 +78,7 @@ export class SpanMaker {
     name: string,
     scope: InstrumentationScope,
     { kind = SpanKind.INTERNAL, links, startTime }: SpanOptions,
+    attributes: Attributes,
     spanContext: SpanContext,
     parentSpanContext: SpanContext | undefined,
   ): SdkSpan {
@@ -99,6 +87,7 @@ export class SpanMaker {
       kind,
       links,
       startTime,
+      attributes,
       scope,
       spanContext,
       parentSpanContext,
@@ -106,6 +95,6 @@ export class SpanMaker {
       spanProcessor: NO_PROCESSOR,
       spanLimits: this.limits,
     };
-    return withUnmockedDate(() => new this.SdkSpan(parts));
+    return withUnmockedDate(this.construct, parts);
   }
 }

@@ -124,7 +124,7 @@ export class TracedRequest {
     const session = openSession({ ...this.session, forced: true });
     try {
       runAt({ session, call: this.call }, () => {
-        const call = startCall(siteNamed(name, scope), [], [], { incoming });
+        const call = startCall(siteNamed(name, scope), { names: [], values: [] }, { incoming });
         if (!call) return;
         call.span.removeAttribute(ATTR.functionName);
         try {

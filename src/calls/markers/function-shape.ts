@@ -1,7 +1,7 @@
 // What the source says of a function that holds a marker. The stack shows which function is running, but not
 // which run of it; the order of its statements tells one run from the next.
 import { readFileSync } from 'node:fs';
-import type { Frame } from '../../runtime/stack.js';
+import { functionKey, type Frame } from '../../runtime/stack.js';
 import { Site } from '../site.js';
 import { originalPosition } from '../source-map.js';
 import { runningSource } from '../source/inspector.js';
@@ -18,11 +18,6 @@ import { contains, reaches } from './reach.js';
 
 const programs = new Map<string, AnyNode | undefined>();
 const shapes = new Map<string, FunctionShape>();
-
-/** The same for every frame of one function. */
-export function functionKey(frame: Frame): string {
-  return `${frame.getEnclosingLineNumber()}:${frame.getEnclosingColumnNumber()}:${frame.getFileName()}`;
-}
 
 export function shapeOf(frame: Frame): FunctionShape {
   // A script and a function at its very start have one key, but differ in name.

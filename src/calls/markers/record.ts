@@ -18,13 +18,10 @@ export function markArguments(marker: CallableFunction, values: unknown[]): Call
     const { call, place } = target;
     const position = positionOf(target.frame);
     if (!call) return void (values.length > 0 && recordVariables(namedAt(target, values), position, place));
-    if (values.length > 0) {
-      const { names, values: kept } = withoutSkipped(
-        call.site,
-        nameLikeParameters(call, values) ?? namedAt(target, values),
+    if (values.length > 0)
+      call.setArguments(
+        withoutSkipped(call.site, nameLikeParameters(call, values) ?? namedAt(target, values)),
       );
-      call.setArguments(names, kept);
-    }
     setLine(call, ATTR.argumentsLine, position);
     if (target.isNew) call.span.announce();
     const { implied } = call;

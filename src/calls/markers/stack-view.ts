@@ -1,5 +1,4 @@
-import type { Frame } from '../../runtime/stack.js';
-import { functionKey } from './function-shape.js';
+import { functionKey, type Frame } from '../../runtime/stack.js';
 
 const CALLERS_COMPARED = 4;
 

@@ -38,11 +38,12 @@ export function invokeTraced(
   return result;
 }
 
+const readSite = (wrapped: Wrapped, receiver: unknown): WrappedSite => new WrappedSite(wrapped, receiver);
+
 function begin(wrapped: Wrapped, receiver: unknown, args: unknown[]): RecordedCall | undefined {
-  const site = (wrapped.site ??= guardedFirst('read a function', () => new WrappedSite(wrapped, receiver)));
+  const site = (wrapped.site ??= guardedFirst('read a function', readSite, wrapped, receiver));
   if (!site?.selected) return undefined;
-  const { names, values } = site.nameArguments(args);
-  const call = startCall(site, names, values);
+  const call = startCall(site, site.nameArguments(args));
   if (!call) return undefined;
   call.awaitingBody = true;
   call.givenArguments = args;

@@ -56,7 +56,10 @@ export class WrappedSite extends Site {
 }
 
 export function withoutSkipped({ skip }: Site, named: Named): Named {
-  if (skip.length === 0) return named;
+  return skip.length === 0 ? named : without(skip, named);
+}
+
+function without(skip: readonly string[], named: Named): Named {
   const keep = (_item: unknown, index: number): boolean => !skip.includes(named.names[index]!);
   return { names: named.names.filter(keep), values: Array.from(named.values).filter(keep) };
 }

@@ -5,7 +5,7 @@ import { type CallOptions, type CallPlace, type Named, RecordedCall } from '../.
 import { Site } from '../../calls/site.js';
 import { currentEncoder } from '../../runtime/encoder.js';
 import { guarded } from '../../runtime/guard.js';
-import type { Frame } from '../../runtime/stack.js';
+import { functionKey, type Frame } from '../../runtime/stack.js';
 import { Budget } from './budget.js';
 import { type Description, type Followed, type FunctionKind, RESULT, REWRITTEN_MARK } from './protocol.js';
 import type { Tally } from './tallies.js';
@@ -44,8 +44,7 @@ export class RewrittenSite extends Site {
     const { aliases, parameters } = this.description;
     const hide = (value: unknown, index: number) =>
       hiddenIfSecret(this.secretKeyOf(parameters[index]), value, call.secrets);
-    const named = this.nameArguments(aliases ? values.map(hide) : values);
-    call.setArguments(named.names, named.values);
+    call.setArguments(this.nameArguments(aliases ? values.map(hide) : values));
     call.span.announce();
     return call;
   }
@@ -109,8 +108,3 @@ const isSecret = (key: unknown): key is string =>
   typeof key === 'string' && currentEncoder().isSecretName(key);
 
 const textOf = (fn: object): string => Function.prototype.toString.call(fn);
-
-/** A module that is imported again with another query is the same code. */
-function functionKey(frame: Frame): string {
-  return `${frame.getEnclosingLineNumber()}:${frame.getEnclosingColumnNumber()}:${frame.getFileName()?.split('?')[0]}`;
-}
