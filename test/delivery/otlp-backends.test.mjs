@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { describe, it } from 'node:test';
+import protobuf from 'protobufjs';
+import { explainFailure } from '../../dist/sdk/otlp/problem.js';
 import { startOtlpServer } from '../support/otlp-server.mjs';
 import { app, backendFor, labels, otlpEnv, warnings } from './support.mjs';
 
@@ -9,6 +11,24 @@ const PATIENT = { CALLSIGHT_EXPORT_WAIT: '60s' };
 const never = () => new Promise(() => {});
 
 const run = (source, backend, env) => app(source).node(['main.cjs'], { env: otlpEnv(backend, env) });
+
+/** The trailers of a gRPC status that asks for a pause, after a detail of another kind. */
+function retryInfo(seconds, nanos) {
+  const { root } = protobuf.parse(`syntax = "proto3";
+    message Status { int32 code = 1; string message = 2; repeated Any details = 3; }
+    message Any { string url = 1; bytes value = 2; }
+    message RetryInfo { Duration delay = 1; }
+    message Duration { int64 seconds = 1; int32 nanos = 2; }`);
+  const encode = (type, message) => root.lookupType(type).encode(message).finish();
+  const details = [
+    { url: 'type.googleapis.com/google.rpc.Help', value: Buffer.alloc(200, 0xff) },
+    {
+      url: 'type.googleapis.com/google.rpc.RetryInfo',
+      value: encode('RetryInfo', { delay: { seconds, nanos } }),
+    },
+  ];
+  return { 'grpc-status-details-bin': encode('Status', { code: 8, message: 'later', details }) };
+}
 
 /** A port that was ours a moment ago, and now refuses connections. */
 async function closedBackend(options) {
@@ -32,6 +52,17 @@ describe(
       'a web page': [answering({ status: 200, body: '<!doctype html><title>UI</title>' }), /web page/],
       'no answer': [(t) => backendFor(t, { answer: never }), /timeout/],
       'gRPC UNAUTHENTICATED': [answering({ status: 16 }, { grpc: true }), /not authorized/],
+      'gRPC RESOURCE_EXHAUSTED with no RetryInfo': [answering({ status: 8 }, { grpc: true }), /quota/],
+      'gRPC INTERNAL that tells of its next hop': [
+        answering({ status: 13, body: 'connect ECONNREFUSED' }, { grpc: true }),
+        /gRPC status 13/,
+      ],
+      'TLS to a plain gRPC port': [
+        answering({}, { grpc: true }),
+        /does not speak TLS/,
+        undefined,
+        { scheme: 'https' },
+      ],
       'HTTP to the gRPC port': [
         answering({}, { grpc: true }),
         /gRPC port/,
@@ -104,6 +135,8 @@ describe('promise 3: a failure that passes costs nothing', { concurrency: 2 }, (
     503: [{ status: 503 }],
     '429 with Retry-After': [{ status: 429, headers: { 'retry-after': '1' } }],
     'gRPC UNAVAILABLE': [{ status: 14 }, { grpc: true }],
+    'gRPC UNAVAILABLE that tells of its next hop': [{ status: 14, body: 'bad certificate' }, { grpc: true }],
+    'gRPC RESOURCE_EXHAUSTED with a RetryInfo': [{ status: 8, headers: retryInfo(0, 0) }, { grpc: true }],
   };
   for (const [name, [reply, options]] of Object.entries(passing)) {
     it(name, async (t) => {
@@ -115,13 +148,40 @@ describe('promise 3: a failure that passes costs nothing', { concurrency: 2 }, (
     });
   }
 
-  it('a backend with a smaller size limit gets smaller requests', async (t) => {
-    const backend = await backendFor(t, {
-      answer: ({ bytes }) => (bytes > 20_000 ? { status: 413 } : undefined),
-    });
-    const { stderr } = await run('for (let n = 0; n < 500; n++) step(n);', backend, PATIENT);
-    assert.deepEqual([new Set(labels(backend.spans)).size, backend.spans.length, stderr], [500, 500, '']);
+  it('the pause that a gRPC backend asks for is kept', async (t) => {
+    const times = [];
+    const reply = { status: 14, headers: retryInfo(1, 300e6) };
+    const answer = () => (times.push(performance.now()) === 1 ? reply : undefined);
+    await run('step(1);', await backendFor(t, { grpc: true, answer }), PATIENT);
+    assert.ok(times[1] - times[0] > 1290, String(times));
   });
+
+  it('a pause is at most an hour, and broken details ask for none', () => {
+    assert.equal(explainFailure({ protocol: 'http/json' }, undefined, 2 ** 31).retryAfter, 3_600_000);
+    const pause = (details) =>
+      explainFailure({ protocol: 'grpc' }, { code: 14, metadata: { get: () => [details] } }).retryAfter;
+    const [whole] = Object.values(retryInfo(2 ** 40, 0));
+    assert.deepEqual([whole, whole.subarray(0, 50), Buffer.alloc(300, 0xff)].map(pause), [
+      3_600_000,
+      undefined,
+      undefined,
+    ]);
+  });
+
+  const tooLarge = {
+    HTTP: [{ status: 413 }],
+    gRPC: [{ status: 8, body: 'gRPC message exceeds maximum size 20000' }, { grpc: true }],
+  };
+  for (const [name, [reply, options]] of Object.entries(tooLarge)) {
+    it(`a backend with a smaller size limit gets smaller requests (${name})`, async (t) => {
+      const backend = await backendFor(t, {
+        answer: ({ bytes }) => (bytes > 20_000 ? reply : undefined),
+        ...options,
+      });
+      const { stderr } = await run('for (let n = 0; n < 500; n++) step(n);', backend, PATIENT);
+      assert.deepEqual([new Set(labels(backend.spans)).size, backend.spans.length, stderr], [500, 500, '']);
+    });
+  }
 
   for (const grpc of [false, true]) {
     it(`export resumes when ${grpc ? 'a gRPC' : 'an HTTP'} backend comes back`, async (t) => {

@@ -55,7 +55,8 @@ export function recordsOfLines(text) {
  * `{ signal, path, headers, bytes, count }` for every request.
  *
  * `answer(request)` may return, or resolve to, `{ status, headers, body, rejected }`. `status` is an HTTP status,
- * or with `grpc` a gRPC one. `rejected` makes a partial success. Returning nothing accepts the request.
+ * or with `grpc` a gRPC one, whose trailers are `headers` and whose message is `body`. `rejected` makes a partial
+ * success. Returning nothing accepts the request.
  */
 export async function startOtlpServer({ grpc = false, answer = () => {}, port = 0 } = {}) {
   const arrivals = new EventEmitter();
@@ -118,7 +119,7 @@ async function listenHttp(receive, port) {
 }
 
 async function listenGrpc(receive, port) {
-  const { Server, ServerCredentials } = require('@grpc/grpc-js');
+  const { Metadata, Server, ServerCredentials } = require('@grpc/grpc-js');
   const server = new Server();
   const same = (bytes) => bytes;
   const paths = {
@@ -128,8 +129,11 @@ async function listenGrpc(receive, port) {
   for (const [signal, path] of Object.entries(paths)) {
     const handle = async ({ request, metadata }, respond) => {
       const details = { path, headers: metadata.getMap(), bytes: request.length };
-      const { status, rejected } = await receive(signal, decodeProtobuf(signal, request), details);
-      respond(status ? { code: status } : null, encodePartialSuccess(rejected));
+      const reply = await receive(signal, decodeProtobuf(signal, request), details);
+      const trailers = new Metadata();
+      for (const [name, value] of Object.entries(reply.headers ?? {})) trailers.set(name, value);
+      const failure = { code: reply.status, details: reply.body, metadata: trailers };
+      respond(reply.status ? failure : null, encodePartialSuccess(reply.rejected));
     };
     server.register(path, handle, same, same, 'unary');
   }

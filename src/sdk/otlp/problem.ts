@@ -1,6 +1,7 @@
 // Why a request failed, in words that say what to change. They never quote the backend or an error's message,
 // either of which can repeat a header.
 import type { Endpoint } from './endpoint.js';
+import { retryDelay, type GrpcTrailers } from './retry-info.js';
 
 export interface Problem {
   /**
@@ -12,6 +13,10 @@ export interface Problem {
   /** Milliseconds that the backend asked for, before the next try. */
   retryAfter?: number;
 }
+
+/** A longer pause is taken for a mistake. Past 24 days a timer would overflow, and fire at once. */
+const LONGEST_PAUSE = 3_600_000;
+const bounded = (pause: number | undefined): number | undefined => pause && Math.min(pause, LONGEST_PAUSE);
 
 const USE_GRPC = 'use the HTTP port (usually 4318), or set OTEL_EXPORTER_OTLP_PROTOCOL=grpc';
 const CHECK_HEADERS = 'check the credentials in OTEL_EXPORTER_OTLP_HEADERS';
@@ -54,6 +59,15 @@ const CONNECTION_PROBLEMS: [RegExp, Problem['kind'], string][] = [
   ],
 ];
 
+/** Only these tell of our own connection. A server's message may tell of the one to its next hop. */
+const GRPC_CLIENT_WORDS = /^\d+ \w+: (No connection established|Name resolution failed|Received RST_STREAM)/;
+
+interface TransportError {
+  code?: string | number;
+  message?: string;
+  metadata?: GrpcTrailers;
+}
+
 /** The line that tells a user of a problem. */
 export function describeProblem({ signal, shown }: Endpoint, cause: string): string {
   return `cannot send ${signal} to ${shown}: ${cause}${cause.endsWith('?') ? '' : '.'}`;
@@ -65,21 +79,28 @@ export function explainFailure(endpoint: Endpoint, error: unknown, retryAfter?: 
     return {
       kind: 'busy',
       cause: 'it answers 429, 502, 503 or 504, so it is overloaded or down',
-      retryAfter,
+      retryAfter: bounded(retryAfter),
     };
   }
-  const { code = '', message = '' } = error as { code?: string | number; message?: string };
-  const isGrpc = endpoint.protocol === 'grpc';
-  if (typeof code === 'number' && !isGrpc) return explainHttpStatus(endpoint, code);
-  const known = CONNECTION_PROBLEMS.find(([pattern]) => pattern.test(`${code} ${message}`));
-  if (known) return { kind: known[1], cause: known[2] };
-  if (typeof code === 'number') return explainGrpcStatus(code, message);
+  const { code = '', message = '', metadata } = error as TransportError;
+  if (typeof code === 'number') {
+    return endpoint.protocol === 'grpc'
+      ? explainGrpcStatus(code, message, bounded(retryDelay(metadata)))
+      : explainHttpStatus(endpoint, code);
+  }
+  const known = explainConnection(`${code} ${message}`);
+  if (known) return known;
   if (message === 'Request timed out') return TIMEOUT;
   if (code === 'ECONNRESET' || code === 'EPIPE') {
     const cause = `it closed the connection. If it expects TLS, use https://; if this is the gRPC port, ${USE_GRPC}`;
     return { kind: 'unreachable', cause };
   }
   return { kind: 'refused', cause: `the request failed${code ? ` (${code})` : ''}` };
+}
+
+function explainConnection(text: string): Problem | undefined {
+  const known = CONNECTION_PROBLEMS.find(([pattern]) => pattern.test(text));
+  return known && { kind: known[1], cause: known[2] };
 }
 
 function explainHttpStatus({ signal, isSpecific }: Endpoint, status: number): Problem {
@@ -102,8 +123,11 @@ function explainHttpStatus({ signal, isSpecific }: Endpoint, status: number): Pr
   return answer('refused', 'Its own log should say why');
 }
 
-function explainGrpcStatus(status: number, message: string): Problem {
+function explainGrpcStatus(status: number, message: string, retryAfter: number | undefined): Problem {
   const useHttp = 'If this is the HTTP port, use the gRPC port (usually 4317), or the protocol http/protobuf';
+  const isFromClient = GRPC_CLIENT_WORDS.test(message);
+  const known = isFromClient && explainConnection(message);
+  if (known) return known;
   switch (status) {
     case 4:
       return TIMEOUT;
@@ -111,25 +135,28 @@ function explainGrpcStatus(status: number, message: string): Problem {
     case 16:
       return { kind: 'refused', cause: `it is not authorized (gRPC status ${status}): ${CHECK_HEADERS}` };
     case 8:
-      return /larger than/.test(message)
+      // Only with a RetryInfo does this status say that the server can recover.
+      if (retryAfter !== undefined)
+        return { kind: 'busy', cause: 'it is overloaded (RESOURCE_EXHAUSTED)', retryAfter };
+      return /larger than|too large|exceeds.* max.* size/i.test(message)
         ? { kind: 'too-large', cause: 'the request is too large for it' }
-        : { kind: 'busy', cause: 'it is overloaded (RESOURCE_EXHAUSTED)' };
+        : { kind: 'refused', cause: 'it is overloaded or a quota is used up (RESOURCE_EXHAUSTED)' };
     case 12:
       return { kind: 'absent', cause: 'it has no OTLP service for them (UNIMPLEMENTED)' };
     case 14:
-      if (/Protocol error/.test(message))
-        return { kind: 'unreachable', cause: `it does not speak gRPC. ${useHttp}` };
-      return /No connection established/.test(message)
-        ? {
-            kind: 'unreachable',
-            cause: `the connection was refused or closed. Is the backend running? ${useHttp}`,
-          }
-        : { kind: 'busy', cause: 'it is overloaded or down (UNAVAILABLE)' };
+      if (!isFromClient) return { kind: 'busy', cause: 'it is overloaded or down (UNAVAILABLE)', retryAfter };
+      return {
+        kind: 'unreachable',
+        cause: /Protocol error/.test(message)
+          ? `it does not speak gRPC. ${useHttp}`
+          : `the connection was refused or closed. Is the backend running? ${useHttp}`,
+      };
     default:
       // CANCELLED, ABORTED, OUT_OF_RANGE and DATA_LOSS are the others that OTLP retries.
       return {
         kind: [1, 10, 11, 15].includes(status) ? 'busy' : 'refused',
         cause: `it answers gRPC status ${status}`,
+        retryAfter,
       };
   }
 }
