@@ -1,14 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import {
-  defaultResource,
-  detectResources,
-  envDetector,
-  resourceFromAttributes,
-  type Resource,
-} from '@opentelemetry/resources';
+import { defaultResource, resourceFromAttributes, type Resource } from '@opentelemetry/resources';
 import { ATTR, FORMAT_VERSION, VERSION } from '../model/wire.js';
 import { scriptName } from '../settings/output-path.js';
+import { resourceVariables } from '../settings/resource-variables.js';
 
 /** The stock process detector is left out, because it records the command line. */
 export function createResource(): Resource {
@@ -22,8 +17,7 @@ export function createResource(): Resource {
     'telemetry.distro.name': 'callsight',
     'telemetry.distro.version': VERSION,
     [ATTR.formatVersion]: FORMAT_VERSION,
+    ...resourceVariables(),
   });
-  return defaultResource()
-    .merge(own)
-    .merge(detectResources({ detectors: [envDetector] }));
+  return defaultResource().merge(own);
 }

@@ -1,6 +1,7 @@
 // Code beats the environment, which beats the settings file.
 import { configPath, isSection, readConfigFile } from './config-file.js';
 import { flag, isFlag, unquote } from './parsers.js';
+import { serviceName } from './resource-variables.js';
 import { isSettingName, SETTING_NAMES, TABLE, type SettingName, type Settings } from './table.js';
 
 type Env = Record<string, string | undefined>;
@@ -58,16 +59,11 @@ export function readSurroundings(env: Env = process.env, cwd?: string): Surround
     if (variable(source) !== '') take(found, name, variable(source), source, source);
   }
   if (isFlag(variable('CALLSIGHT')) && !flag(variable('CALLSIGHT'))) found.lockedOffBy = 'CALLSIGHT';
-  if (variable('OTEL_SDK_DISABLED').toLowerCase() === 'true') found.lockedOffBy = 'OTEL_SDK_DISABLED';
+  const disabled = variable('OTEL_SDK_DISABLED').toLowerCase();
+  if (disabled === 'true') found.lockedOffBy = 'OTEL_SDK_DISABLED';
+  else if (disabled && disabled !== 'false' && !found.lockedOffBy)
+    found.problems.push(`OTEL_SDK_DISABLED is ${show(disabled)}: expected true or false. It is ignored.`);
   return found;
-}
-
-/** As the SDK reads it: an attribute's value is percent-encoded, and of two with one name the last counts. */
-export function serviceName(env: Env = process.env): string | undefined {
-  const attributes = unquote(env.OTEL_RESOURCE_ATTRIBUTES ?? '');
-  const encoded = /^(?:.*,)?\s*service\.name\s*=([^,]*)/s.exec(attributes)?.[1]?.trim();
-  const named = unquote(env.OTEL_SERVICE_NAME ?? '');
-  return named || (encoded ? process.getBuiltinModule('node:querystring').unescape(encoded) : undefined);
 }
 
 function take(found: Surroundings, name: SettingName, raw: unknown, source: string, label: string): void {

@@ -1,7 +1,10 @@
 import assert from 'node:assert/strict';
 import { describe, it } from 'node:test';
 import { build } from 'esbuild';
+import { badOptions } from '../../dist/sdk/otlp/bad-options.js';
 import { resolveEndpoint } from '../../dist/sdk/otlp/endpoint.js';
+import { createResource } from '../../dist/sdk/resource.js';
+import { readSurroundings } from '../../dist/settings/resolve.js';
 import { project } from '../support/program.mjs';
 import { app, backendFor, fileRecords, labels, otlpEnv, warnings } from './support.mjs';
 
@@ -126,6 +129,8 @@ describe('an endpoint', () => {
       'http://a.test/v1/logs',
     );
     assert.equal(resolve('traces', { ENDPOINT: 'a.test:443', PROTOCOL: 'grpc' }).url, 'a.test:443');
+    for (const socket of ['unix:/run/otlp', 'unix:///run/otlp'])
+      assert.equal(resolve('traces', { ENDPOINT: socket, PROTOCOL: 'grpc' }).url, 'unix:///run/otlp');
   });
 
   it('that is no URL is named, and nothing goes to the default instead', () => {
@@ -140,6 +145,57 @@ describe('an endpoint', () => {
   it('with an unknown protocol gets the default, and one line', () => {
     const { protocol, complaints } = resolve('traces', { PROTOCOL: 'udp' });
     assert.deepEqual([protocol, complaints.length], ['http/json', 1]);
+  });
+
+  it('with an unknown protocol for its signal gets the general one', () => {
+    const { protocol, complaints } = resolve('traces', { TRACES_PROTOCOL: 'udp', PROTOCOL: 'grpc' });
+    assert.deepEqual([protocol, complaints.length], ['grpc', 1]);
+  });
+});
+
+describe('a variable', () => {
+  function read(variables) {
+    Object.assign(process.env, variables);
+    try {
+      return { resource: createResource().attributes, complaints: badOptions().length };
+    } finally {
+      for (const name in variables) delete process.env[name];
+    }
+  }
+
+  it('for the resource loses the quotes and spaces around it', () => {
+    const { resource } = read({ OTEL_SERVICE_NAME: ' "shop" ', OTEL_RESOURCE_ATTRIBUTES: `'a=1,b=2'` });
+    assert.deepEqual([resource['service.name'], resource.a, resource.b], ['shop', '1', '2']);
+  });
+
+  it('for the resource takes any key, and an empty or a long value', () => {
+    const long = 'x'.repeat(300);
+    const { resource, complaints } = read({ OTEL_RESOURCE_ATTRIBUTES: `a:b=,c%2Cd=e%3Df;g,long=${long},` });
+    assert.deepEqual([resource['a:b'], resource['c,d'], resource.long, complaints], ['', 'e=f;g', long, 0]);
+  });
+
+  it('for the resource is discarded whole at any fault, which is said', () => {
+    const { dir } = project({ 'callsight.config.json': '{ "services": { "shop": { "depth": 2 } } }' });
+    for (const bad of ['a=b=c', '=b', 'a=%ff', 'a']) {
+      const env = { OTEL_RESOURCE_ATTRIBUTES: `service.name=shop,${bad}` };
+      const { resource, complaints } = read(env);
+      assert.notEqual(resource['service.name'], 'shop');
+      assert.deepEqual([complaints, readSurroundings(env, dir).values], [1, {}], bad);
+    }
+  });
+
+  it('for headers takes = in a value, but no escape that is not UTF-8', () => {
+    const complaints = (value) => read({ OTEL_EXPORTER_OTLP_HEADERS: value }).complaints;
+    assert.deepEqual(['key=YQ==', 'key=%ff', 'key=5%', 'key=a;b'].map(complaints), [0, 1, 1, 1]);
+  });
+
+  it('for a switch is true or false, and anything else is said', () => {
+    const { dir } = project();
+    for (const [value, count] of Object.entries({ TRUE: 0, false: 0, 1: 1, yes: 1 })) {
+      assert.equal(read({ OTEL_EXPORTER_OTLP_INSECURE: value }).complaints, count);
+      const { problems, lockedOffBy } = readSurroundings({ OTEL_SDK_DISABLED: value }, dir);
+      assert.deepEqual([problems.length, lockedOffBy !== undefined], [count, value === 'TRUE']);
+    }
   });
 });
 

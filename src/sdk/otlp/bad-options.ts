@@ -1,17 +1,26 @@
-// The stock exporters and the stock detector ignore a bad value of these variables without a word.
+// A bad value of these variables is ignored without a word where they are read.
 import { existsSync } from 'node:fs';
 import { unquote } from '../../settings/parsers.js';
+import { parseResourceAttributes } from '../../settings/resource-variables.js';
 
-const PAIRS = 'name=value pairs with commas between them, and percent-escapes for , ; and % in a value';
+const pairs = (special: string): string =>
+  `name=value pairs with commas between them, and percent-escapes for , ${special} and % in a value`;
 
-const arePairs = (value: string): boolean =>
-  value.split(',').every((pair) => /^\s*($|[^\s:=]+\s*=\s*\S)/.test(pair) && !/%(?![\dA-F]{2})/i.test(pair));
+function areHeaders(value: string): boolean {
+  try {
+    decodeURIComponent(value);
+  } catch {
+    return false;
+  }
+  return !value.includes(';') && value.split(',').every((pair) => /^\s*($|[^\s:=]+\s*=\s*\S)/.test(pair));
+}
 
 const OPTIONS: [name: RegExp, isGood: (value: string) => boolean, expected: string][] = [
-  [/_HEADERS$/, (value) => arePairs(value) && !value.includes(';'), PAIRS],
-  [/_RESOURCE_ATTRIBUTES$/, arePairs, PAIRS],
+  [/_HEADERS$/, areHeaders, pairs(';')],
+  [/_RESOURCE_ATTRIBUTES$/, (value) => parseResourceAttributes(value) !== undefined, pairs('=')],
   [/_COMPRESSION$/, (value) => /^(gzip|none)$/i.test(value), 'gzip or none'],
-  [/_TIMEOUT$/, (value) => Number(value) > 0, 'a number of milliseconds'],
+  [/_TIMEOUT$/, (value) => Number(value) > 0, 'a number of milliseconds above 0'],
+  [/_INSECURE$/, (value) => /^(true|false)$/i.test(value), 'true or false'],
   [/_(CERTIFICATE|CLIENT_KEY)$/, existsSync, 'the path of a file that exists'],
 ];
 

@@ -33,11 +33,11 @@ export function resolveEndpoint(
 ): Endpoint | undefined {
   if (!isExported(signal, complain, env)) return undefined;
   const protocol = resolveProtocol(signal, complain, env);
-  const given = option(signal, 'ENDPOINT', env);
+  const [given] = options(signal, 'ENDPOINT', env);
   const text = given?.value ?? `http://localhost:${protocol === 'grpc' ? 4317 : 4318}`;
   const isSpecific = given?.isSpecific === true;
-  // gRPC also takes a bare host and port, or a Unix socket.
-  const isBare = protocol === 'grpc' && !text.includes('://');
+  // gRPC also takes a bare host and port, or a Unix socket as `unix:/path` or `unix:///path`.
+  const isBare = protocol === 'grpc' && !/:\/\/|^unix:\//.test(text);
   const url = URL.parse(isBare ? `https://${text}` : text);
   if (!url || !['http:', 'https:', protocol === 'grpc' && 'unix:'].includes(url.protocol)) {
     complain(`${given?.name} is not a URL such as http://localhost:4318, so nothing is sent there.`);
@@ -69,18 +69,19 @@ function isExported(signal: Signal, complain: (problem: string) => void, env: En
 }
 
 function resolveProtocol(signal: Signal, complain: (problem: string) => void, env: Env): Protocol {
-  const given = option(signal, 'PROTOCOL', env);
-  const protocol = PROTOCOLS.find((known) => known === given?.value.toLowerCase());
-  if (given && !protocol) complain(`${given.name} can be ${PROTOCOLS.join(', ')}. It is ignored.`);
-  return protocol ?? 'http/json';
+  for (const { name, value } of options(signal, 'PROTOCOL', env)) {
+    const protocol = PROTOCOLS.find((known) => known === value.toLowerCase());
+    if (protocol) return protocol;
+    complain(`${name} can be ${PROTOCOLS.join(', ')}. It is ignored.`);
+  }
+  return 'http/json';
 }
 
-/** A signal's own variable beats the general one. An empty value counts as none. */
-function option(signal: Signal, suffix: string, env: Env) {
-  for (const isSpecific of [true, false]) {
+/** A signal's own variable comes before the general one. An empty value counts as none. */
+function options(signal: Signal, suffix: string, env: Env) {
+  return [true, false].flatMap((isSpecific) => {
     const name = `OTEL_EXPORTER_OTLP_${isSpecific ? `${signal.toUpperCase()}_` : ''}${suffix}`;
     const value = unquote(env[name] ?? '');
-    if (value) return { name, value, isSpecific };
-  }
-  return undefined;
+    return value ? [{ name, value, isSpecific }] : [];
+  });
 }
