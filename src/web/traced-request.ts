@@ -5,6 +5,7 @@ import { RecordedCall, type CallPlace } from '../calls/recorded-call.js';
 import { Site } from '../calls/site.js';
 import type { Trace } from '../model/call.js';
 import type { Records } from '../model/records.js';
+import { w3cHeaders } from '../model/trace-context.js';
 import { ATTR } from '../model/wire.js';
 import { assemble } from '../report/assemble.js';
 import { now } from '../runtime/clock.js';
@@ -118,9 +119,7 @@ export class TracedRequest {
 
   /** Runs `record` in a new call under the request's own, which may have ended long ago. */
   join(name: string, scope: string, record: (place: CallPlace) => void): void {
-    const { traceId, spanId, traceFlags, traceState } = this.sdkSpan.span.spanContext();
-    const traceparent = `00-${traceId}-${spanId}-${traceFlags.toString(16).padStart(2, '0')}`;
-    const incoming = { traceparent, tracestate: traceState?.serialize() };
+    const incoming = w3cHeaders(this.sdkSpan.span.spanContext());
     const session = openSession({ ...this.session, forced: true });
     try {
       runAt({ session, call: this.call }, () => {

@@ -97,3 +97,13 @@ test('a signal that is neither configured nor switched on is not probed', async 
   assertProblems(await doctor({ ...server.env, ...none, CALLSIGHT: '1' }), [/both none/]);
   assert.equal(server.requests.length, 1);
 });
+
+test('an unsampled TRACEPARENT is noted only where the sampler follows it', async (t) => {
+  const env = {
+    ...(await backend(t)).env,
+    CALLSIGHT: '1',
+    TRACEPARENT: `00-${'a'.repeat(32)}-${'b'.repeat(16)}-00`,
+  };
+  assert.match((await doctor(env)).report, /not sampled/);
+  assert.doesNotMatch((await doctor({ ...env, OTEL_TRACES_SAMPLER: 'always_on' })).report, /not sampled/);
+});

@@ -111,3 +111,21 @@ test('node --test reports as usual, and its tests are traced', async () => {
   assert.match(stderr, /add\(a=1\)/);
   assert.doesNotMatch(stdout, /add\(a=1\)/);
 });
+
+test('children and workers keep the decision of the sampler, and the trace state', async () => {
+  const ways = ['spawn', 'spawnSync', 'fork', 'worker', 'ownEnv', 'sharedEnv'];
+  const env = { TRACEPARENT: `00-${'a'.repeat(32)}-${'b'.repeat(16)}-00`, TRACESTATE: 'team=1' };
+  const folder = app(files);
+  await folder.run(['--output', 'trace.jsonl', 'main.mjs', ...ways], { env });
+  assertOneTrace(folder.spans(), ways);
+  for (const { name, flags, traceState } of folder.spans())
+    assert.deepEqual([flags & 1, traceState], [0, 'team=1'], name);
+});
+
+test('a trace state with no parent does not reach a child’s spans', async () => {
+  const folder = app(files);
+  await folder.run(['--output', 'trace.jsonl', 'main.mjs', 'fork'], { env: { TRACESTATE: 'team=1' } });
+  assertOneTrace(folder.spans(), ['fork']);
+  for (const { flags, traceState } of folder.spans())
+    assert.deepEqual([flags & 1, traceState], [1, undefined]);
+});

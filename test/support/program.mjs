@@ -21,7 +21,7 @@ process.on('exit', () => folders.forEach((folder) => rmSync(folder, { recursive:
 
 /** The environment without the settings of the developer or of the test runner. */
 export function cleanEnv(extra = {}) {
-  const own = /^(CALLSIGHT|OTEL_|TRACEPARENT|FORCE_COLOR|NO_COLOR|NODE_TEST|NODE_OPTIONS)/;
+  const own = /^(CALLSIGHT|OTEL_|TRACEPARENT|TRACESTATE|FORCE_COLOR|NO_COLOR|NODE_TEST|NODE_OPTIONS)/;
   return { ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !own.test(name))), ...extra };
 }
 

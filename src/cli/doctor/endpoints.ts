@@ -24,7 +24,8 @@ export async function checkEndpoints({ around, values }: Setup): Promise<Finding
     findings.push(note('An endpoint is set, but the otlp output is off.', advice));
   }
   findings.push(...checkSampler());
-  if (/-\w[02468ace]$/.test(variable('TRACEPARENT'))) {
+  const followsParent = !/^(always_on|always_off|traceidratio)$/i.test(variable('OTEL_TRACES_SAMPLER'));
+  if (followsParent && /^\w{2}-\w{32}-\w{16}-\w[02468ace](-|$)/.test(variable('TRACEPARENT'))) {
     findings.push(note('TRACEPARENT says that this trace is not sampled, so it is not sent.', 'Unset it.'));
   }
   // A request would only fail for the same reasons.

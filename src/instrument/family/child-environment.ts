@@ -1,5 +1,7 @@
 import { isAbsolute, resolve } from 'node:path';
 import { livePlace } from '../../calls/live-place.js';
+import { w3cHeaders } from '../../model/trace-context.js';
+import type { CallSpan } from '../../sdk/call-span.js';
 import { configPath } from '../../settings/config-file.js';
 import { outputKind, shareRun } from '../../settings/output-path.js';
 import type { Resolved } from '../../settings/resolve.js';
@@ -23,8 +25,9 @@ export function anchoredOutputs(outputs: readonly string[], root: string): strin
 export function createAdditions({ values, sources }: Resolved, run: () => RunContext): Additions {
   const passedOn = values.output.includes('otlp') ? /^(CALLSIGHT|OTEL_)/ : /^CALLSIGHT/;
   const inherited: Env = Object.fromEntries(
-    Object.entries(process.env).filter(([name]) => passedOn.test(name) || name === 'TRACEPARENT'),
+    Object.entries(process.env).filter(([name]) => passedOn.test(name)),
   );
+  const outer: Env = { TRACEPARENT: process.env.TRACEPARENT, TRACESTATE: process.env.TRACESTATE };
   shareRun(inherited);
   const startedIn = process.cwd();
   const output = anchoredOutputs(values.output, startedIn);
@@ -42,10 +45,22 @@ export function createAdditions({ values, sources }: Resolved, run: () => RunCon
     // What the program itself has chosen for its child stands.
     const isOurs = (name: string): boolean => env[name] === undefined || env[name] === inherited[name];
     if (sources.output !== 'default' && isOurs('CALLSIGHT_OUTPUT')) added.CALLSIGHT_OUTPUT = output;
-    const span = livePlace()?.call?.span;
-    if (span && isOurs('TRACEPARENT')) added.TRACEPARENT = `00-${span.traceId}-${span.spanId}-01`;
+    if (env.TRACEPARENT === undefined || env.TRACEPARENT === outer.TRACEPARENT) {
+      const { TRACEPARENT, TRACESTATE } = contextOfCall() ?? outer;
+      if (TRACEPARENT !== undefined) added.TRACEPARENT = TRACEPARENT;
+      // A state belongs to its parent, so that of another trace is emptied.
+      const isOurState = env.TRACESTATE === undefined || env.TRACESTATE === outer.TRACESTATE;
+      if (isOurState && TRACESTATE !== env.TRACESTATE) added.TRACESTATE = TRACESTATE ?? '';
+    }
     if (isOurs(RUN_VARIABLE)) added[RUN_VARIABLE] = JSON.stringify(run());
     added.NODE_OPTIONS = withPreload(env.NODE_OPTIONS);
     return added;
   };
+}
+
+function contextOfCall(): Env | undefined {
+  const call = livePlace()?.call?.span as CallSpan | undefined;
+  if (!call) return undefined;
+  const { traceparent, tracestate } = w3cHeaders(call.span.spanContext());
+  return { TRACEPARENT: traceparent, TRACESTATE: tracestate };
 }
