@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { declaredFormat } from '../../dist/instrument/load/format.js';
 import { app, assertTraced, callsIn } from './support.mjs';
 
 test('CommonJS and ES modules import each other, and each call is recorded once', async () => {
@@ -17,6 +18,22 @@ test('CommonJS and ES modules import each other, and each call is recorded once'
     });
     assertTraced(result, ['main()', 'outer(n=1)', 'middle(n=2)', 'inner(n=3)', "last(n=4, cache='object')"]);
   }
+});
+
+test('promise 1: require finds no .mjs file without its extension', async () => {
+  const program = app({
+    'main.cjs': `try { require('./x'); } catch ({ code }) { console.log(code); }`,
+    'x.mjs': '',
+  });
+  assert.equal((await program.run(['main.cjs'])).stdout, 'MODULE_NOT_FOUND\n');
+});
+
+test('the type of a project does not reach into its node_modules', () => {
+  const { path } = app({ 'package.json': '{ "type": "module" }' });
+  assert.deepEqual(
+    ['lib/x.js', 'node_modules/bare/x.js'].map((file) => declaredFormat(path(file))),
+    ['module', undefined],
+  );
 });
 
 test('promise 1: a required ES module that reads a source file gets it as it is', async () => {

@@ -1,5 +1,6 @@
 // Every CommonJS file ends in `_compile`, whichever loaders came first, and so does the root of `require(esm)`.
 // Hooking it there makes the order of loaders unimportant.
+import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { isAbsolute, join } from 'node:path';
 import { resolveAsTypeScript, sourceOfMissingFile } from '../typescript/resolve.js';
@@ -9,6 +10,7 @@ import { rewritingRequiredImports } from './required-imports.js';
 
 interface Internals {
   prototype: { _compile(this: Module, source: string, file: string, format?: string): unknown };
+  _extensions: Record<string, CallableFunction>;
   _resolveFilename(
     request: string,
     parent: Module | null | undefined,
@@ -47,6 +49,8 @@ export function hookCommonJs(preparer: Preparer, hooksFollowRequire: boolean): v
     return rewritingRequiredImports(preparer, () => compile.call(this, source, file, format));
   };
 
+  compileRequiredMjs();
+
   const resolve = internals._resolveFilename;
   internals._resolveFilename = function _resolveFilename(request, parent, ...rest) {
     let found: string | undefined;
@@ -61,4 +65,13 @@ export function hookCommonJs(preparer: Preparer, hooksFollowRequire: boolean): v
     // Failing a second time, and not throwing again from here, leaves the report of the error as Node's own.
     return resolve.call(this, found ?? request, parent, ...rest);
   };
+}
+
+/** The first releases with `require(esm)`, such as 20.19.0 and 22.13, take a `.mjs` file past `_compile`. */
+function compileRequiredMjs(): void {
+  if (internals._extensions['.mjs']?.name !== 'loadESMFromCJS') return;
+  const value = (module: Module & Internals['prototype'], file: string): unknown =>
+    module._compile(readFileSync(file, 'utf8'), file, 'module');
+  // An enumerable one would make `require('./x')` find `x.mjs`.
+  Object.defineProperty(internals._extensions, '.mjs', { value, enumerable: false });
 }

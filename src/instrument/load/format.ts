@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { compileFunction } from 'node:vm';
 
 export type Format = 'module' | 'commonjs';
@@ -22,6 +22,8 @@ export function declaredFormat(file: string): Format | undefined {
 }
 
 function packageType(folder: string): Format | undefined {
+  // Node looks no higher.
+  if (basename(folder) === 'node_modules') return undefined;
   const manifest = manifestIn(folder);
   if (!manifest) return dirname(folder) === folder ? undefined : packageType(dirname(folder));
   return manifest.type === 'module' || manifest.type === 'commonjs' ? manifest.type : undefined;
