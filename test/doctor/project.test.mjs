@@ -19,7 +19,14 @@ test('an argument is refused', async () => {
 });
 
 test('a version of Node is judged by its numbers', async () => {
-  const supported = { '20.9.0': false, '20.19.0': true, '21.7.3': false, '22.11.0': false, '100.0.0': true };
+  const supported = {
+    '20.9.0': false,
+    '20.19.0': true,
+    '21.7.3': false,
+    '22.12.0': false,
+    '22.13.0': true,
+    '100.0.0': true,
+  };
   for (const [version, isSupported] of Object.entries(supported)) {
     const folder = project({
       'fake.cjs': `Object.defineProperty(process.versions, 'node', { value: '${version}' })`,
