@@ -210,6 +210,21 @@ describe('the sending thread', { concurrency: 2 }, () => {
     assert.deepEqual([attributes.odd, attributes.list, scope], [NaN, ['a', 'b'], 'other']);
   });
 
+  it('promise 4: carries no secret in the attributes of a link', async (t) => {
+    const backend = await backendFor(t);
+    const source = `step(1);
+      const tracer = require('@opentelemetry/api').trace.getTracer('other');
+      const first = tracer.startSpan('first');
+      first.end();
+      const link = { context: first.spanContext(), attributes: { password: 'hunter2secret' } };
+      tracer.startSpan('second', { links: [link] }).addLink(link).end();
+      say(link.attributes.password);`;
+    const { stdout, file } = await run(source, backend);
+    assert.equal(backend.spans.find(({ name }) => name === 'second').links.length, 2);
+    assert.doesNotMatch(JSON.stringify([backend.spans, file]), /hunter2/);
+    assert.equal(stdout, 'hunter2secret\n');
+  });
+
   it('promise 1: runs none of the program’s preloads', async (t) => {
     const backend = await backendFor(t);
     const folder = app('step(1);', { 'preload.cjs': `require('node:fs').writeSync(1, 'preload\\n');` });

@@ -39,7 +39,7 @@ export function foreignSpanProcessor(pipeline: Pipeline): SpanProcessor {
       if (!(tracked instanceof ForeignSpan)) return;
       guarded('record a span', () => {
         redact(span.attributes, tracked.secrets);
-        for (const event of span.events) redact(event.attributes, tracked.secrets);
+        for (const { attributes } of [...span.events, ...span.links]) redact(attributes, tracked.secrets);
         if (span.status.message)
           span.status.message = currentEncoder().text(span.status.message, tracked.secrets);
         pipeline.ended(tracked);
