@@ -67,8 +67,8 @@ export class Queue {
     this.added++;
   }
 
-  /** For the sender: reads entries of up to `mostBytes` in all, or one longer entry. `entry` does not last. */
-  take(mostBytes: number, read: (entry: Buffer) => void): void {
+  /** For the sender: reads entries of up to `mostBytes` in all, or one longer entry, and gives their size. `entry` does not last. */
+  take(mostBytes: number, read: (entry: Buffer) => void): number {
     const [first, used] = [Atomics.load(this.numbers, TAIL), this.usedBytes];
     let taken = 0;
     while (taken < used) {
@@ -81,6 +81,7 @@ export class Queue {
       taken += padded(length);
     }
     Atomics.store(this.numbers, TAIL, first + taken);
+    return taken;
   }
 
   countDelivered(count: number): void {

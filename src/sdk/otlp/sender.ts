@@ -40,6 +40,7 @@ export class Sender implements DeliveryHooks {
   private readonly accepted: Counter;
   private readonly reader = new EntryReader();
   private requests = 0;
+  private dueBytes = 0;
   /** Resolves when every batch so far is settled. */
   private earlierBatches: Promise<void> = Promise.resolve();
   private waitingSince = 0;
@@ -57,16 +58,10 @@ export class Sender implements DeliveryHooks {
     this.exporter.encode([]);
   }
 
-  /** Starts requests for what is queued, provided that there are at least `leastBytes` of it. */
-  send(leastBytes = 1): void {
-    const { queue, links } = this;
-    if (this.requests > 0 && performance.now() - this.waitingSince >= links.stallAfter) this.stall();
-    // A backend in trouble gets one request at a time.
-    while (queue.usedBytes >= leastBytes && this.requests < (this.cause ? 1 : MOST_REQUESTS)) {
-      const records = this.takeBatch();
-      this.settleInTurn(records.length, this.sendBatch(records));
-      links.progress.raise();
-    }
+  /** All that is queued by now is to go, in as many requests as that takes. */
+  send(): void {
+    this.dueBytes = this.queue.usedBytes;
+    this.startRequests();
   }
 
   async beforeRetry({ cause, retryAfter }: Problem, pause: number): Promise<boolean> {
@@ -97,6 +92,18 @@ export class Sender implements DeliveryHooks {
     this.links.tell('shrunk');
   }
 
+  /** Later records wait for the next `send` or a full batch, or steady work would go out in countless tiny requests. */
+  private startRequests(): void {
+    const { queue, links } = this;
+    if (this.requests > 0 && performance.now() - this.waitingSince >= links.stallAfter) this.stall();
+    // A backend in trouble gets one request at a time.
+    while ((this.dueBytes > 0 || queue.usedBytes >= BATCH_BYTES) && this.requests < (this.cause ? 1 : MOST_REQUESTS)) {
+      const records = this.takeBatch();
+      this.settleInTurn(records.length, this.sendBatch(records));
+      links.progress.raise();
+    }
+  }
+
   private settleInTurn(count: number, sent: Promise<void>): void {
     this.earlierBatches = Promise.all([this.earlierBatches, sent]).then(() => {
       this.queue.settle(count);
@@ -109,7 +116,7 @@ export class Sender implements DeliveryHooks {
     if (this.requests++ === 0 && !this.cause) this.waitingSince = performance.now();
     await deliver(this.exporter, records, this);
     if (--this.requests === 0 && this.queue.usedBytes === 0) this.rest();
-    this.send(this.requests === 0 ? 1 : BATCH_BYTES / 2);
+    this.startRequests();
   }
 
   /** With nothing left to send, the next request starts afresh. */
@@ -135,7 +142,7 @@ export class Sender implements DeliveryHooks {
   private takeBatch(): Exportable[] {
     const records: Exportable[] = [];
     const packing = PACKINGS[this.exporter.endpoint.signal];
-    this.queue.take(BATCH_BYTES, (entry) => {
+    this.dueBytes -= this.queue.take(BATCH_BYTES, (entry) => {
       this.reader.begin(entry);
       records.push(packing.read(this.reader));
     });
