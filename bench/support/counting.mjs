@@ -41,8 +41,8 @@ export function appmapFile(folder) {
   );
 }
 
-/** Runs `action` beside an OTLP backend on a loopback port, which only counts the spans that it gets. */
-export async function withBackend(action) {
+/** An OTLP backend on a loopback port, which only counts the spans that it gets. */
+export async function startBackend() {
   const backend = { spans: 0 };
   const server = createServer(async (request, response) => {
     const spans = await countIn(request, MARKS.otlp).catch(() => 0);
@@ -51,9 +51,15 @@ export async function withBackend(action) {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   backend.env = { OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${server.address().port}` };
+  backend.close = () => server.close().closeAllConnections();
+  return backend;
+}
+
+export async function withBackend(action) {
+  const backend = await startBackend();
   try {
     return await action(backend);
   } finally {
-    server.close().closeAllConnections();
+    backend.close();
   }
 }
