@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { describe, it } from 'node:test';
 import protobuf from 'protobufjs';
+import { Exporter } from '../../dist/sdk/otlp/exporter.js';
 import { explainFailure } from '../../dist/sdk/otlp/problem.js';
 import { startOtlpServer } from '../support/otlp-server.mjs';
 import { app, backendFor, labels, otlpEnv, warnings } from './support.mjs';
@@ -207,4 +208,45 @@ describe('promise 3: a failure that passes costs nothing', { concurrency: 2 }, (
       assert.deepEqual([backend.requests.map(({ signal }) => signal), stderr], [['logs', 'traces'], '']);
     });
   }
+
+  it('promise 3: a 404 from a backend that has taken logs before is a loss', async (t) => {
+    const backend = await backendFor(t);
+    backend.answer = () => (backend.requests.length === 2 ? { status: 404 } : undefined);
+    const source = `(async () => { for (const text of 'abc') { rBufRecord(text); await callsight.flush(); } })();`;
+    const { stderr } = await run(source, backend, PATIENT);
+    assert.deepEqual(
+      backend.logs.map(({ body }) => body),
+      ['a', 'c'],
+    );
+    assert.match(stderr, /1 log record not delivered/);
+  });
+});
+
+it('steady work goes out in few requests', async (t) => {
+  const backend = await backendFor(t);
+  const source = `callsight.flush().then(async () => {
+    const start = Date.now();
+    for (let n = 0; n < 1000; n++) await new Promise((resolve) => setTimeout(resolve, step(1)));
+    say(Date.now() - start);
+  });`;
+  const { stdout } = await run(source, backend, PATIENT);
+  assert.equal(backend.spans.length, 1000);
+  // One for each look at the queue, which comes every 100 ms.
+  assert.ok(backend.requests.length <= Number(stdout) / 100 + 5, `${backend.requests.length} requests`);
+});
+
+it('numbers that the JSON serializer would spoil travel as text', async (t) => {
+  const backend = await backendFor(t);
+  const source = `step(1); const attributes = { huge: 1e21, none: NaN, list: [1, -Infinity], fine: 0.5 };
+    require('@opentelemetry/api').trace.getTracer('app').startSpan('odd', { attributes }).end();`;
+  await run(source, backend, PATIENT);
+  const { attributes } = backend.spans.find(({ name }) => name === 'odd');
+  assert.deepEqual(attributes, { huge: '1e+21', none: 'NaN', list: [1, '-Infinity'], fine: 0.5 });
+});
+
+it('gRPC without TLS dials port 80 where the URL names no other', () => {
+  const addressFor = (url) =>
+    new Exporter({ signal: 'traces', protocol: 'grpc', url }).parts()._transport._parameters.address;
+  const urls = ['http://127.0.0.1', 'http://127.0.0.1:81', 'https://127.0.0.1'];
+  assert.deepEqual(urls.map(addressFor), ['127.0.0.1:80', '127.0.0.1:81', '127.0.0.1']);
 });

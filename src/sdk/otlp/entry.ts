@@ -88,6 +88,9 @@ export class EntryReader {
   private offset = 0;
   private readonly names: unknown[] = [];
 
+  /** `tidy` gets each value that is or may hold a number. */
+  constructor(private readonly tidy: <T>(value: T) => T = (value) => value) {}
+
   /** `entry` starts at a multiple of eight bytes. */
   begin(entry: Buffer): void {
     this.numbers = new Float64Array(entry.buffer, entry.byteOffset, Math.floor(entry.length / NUMBER_BYTES));
@@ -103,8 +106,8 @@ export class EntryReader {
   value<T>(): T {
     const kind = this.number();
     if (kind >= 0) return this.strings.slice(this.offset, (this.offset += kind)) as T;
-    if (kind === NUMBER) return this.number() as T;
-    if (kind === CLONED) return deserialize(Buffer.from(this.value<string>(), 'latin1')) as T;
+    if (kind === NUMBER) return this.tidy(this.number()) as T;
+    if (kind === CLONED) return this.tidy(deserialize(Buffer.from(this.value<string>(), 'latin1'))) as T;
     return (kind === ABSENT ? undefined : kind === TRUE) as T;
   }
 

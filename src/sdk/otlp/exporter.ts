@@ -27,7 +27,7 @@ interface Transport {
 interface StockParts {
   _timeout: number;
   /** Over HTTP this is a layer of retries, around the transport itself. */
-  _transport: Transport & { _transport?: Transport };
+  _transport: Transport & { _transport?: Transport; _parameters?: { address: string } };
   _serializer: {
     serializeRequest(records: readonly Exportable[]): Uint8Array;
     deserializeResponse(response: Uint8Array): { partialSuccess?: Record<string, unknown> };
@@ -102,7 +102,11 @@ export class Exporter {
     // gRPC shares a connection, and its back-off, among clients with equal options.
     const userAgent = `callsight/${VERSION}${this.connections++ > 0 ? ` (connection ${this.connections})` : ''}`;
     this.connectedAt = performance.now();
-    return (this.stock = new (STOCK[signal][protocol]())({ url, userAgent })._delegate);
+    const stock = new (STOCK[signal][protocol]())({ url, userAgent })._delegate;
+    // A URL drops its scheme's own port, and gRPC would then dial 443.
+    if (protocol === 'grpc' && url.startsWith('http://') && new URL(url).port === '')
+      stock._transport._parameters!.address += ':80';
+    return (this.stock = stock);
   }
 
   private reconnect(): void {

@@ -6,6 +6,7 @@ import type { SavedBatch, SavedLink, SavedLog, SavedSpan, SavedValue } from '../
 import { deliver, type DeliveryHooks } from './deliver.js';
 import type { Endpoint } from './endpoint.js';
 import { Exporter, type Exportable } from './exporter.js';
+import { withSafeNumbers } from './json-numbers.js';
 import { describeProblem, type Problem } from './problem.js';
 import { SHRUNK } from './shrink.js';
 
@@ -111,17 +112,17 @@ export class Resender implements DeliveryHooks {
     else if (record.body !== undefined) record.body = this.tidy(record.body);
   }
 
-  /** Counts a value's size. A number that the JSON serializer would spoil becomes its text. */
+  /** Also counts the value's size. */
   private tidy(value: SavedValue): SavedValue {
-    this.characters += typeof value === 'string' || value instanceof Uint8Array ? value.length : 1;
-    if (typeof value === 'number') {
-      return this.endpoint.protocol === 'http/json' && !(Math.abs(value) < 2 ** 63) ? String(value) : value;
-    }
-    if (typeof value !== 'object' || value === null || value instanceof Uint8Array) return value;
-    if (Array.isArray(value)) return value.map((item) => this.tidy(item));
-    for (const key in value) value[key] = this.tidy(value[key]!);
-    return value;
+    this.characters += sizeOf(value);
+    return this.endpoint.protocol === 'http/json' ? withSafeNumbers(value) : value;
   }
+}
+
+function sizeOf(value: SavedValue): number {
+  if (typeof value === 'string' || value instanceof Uint8Array) return value.length;
+  if (typeof value !== 'object' || value === null) return 1;
+  return Object.values(value).reduce<number>((sum, part) => sum + sizeOf(part), 1);
 }
 
 // These give as much of the SDK's records as the stock serializers read.

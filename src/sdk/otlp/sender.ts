@@ -6,6 +6,7 @@ import { deliver, type DeliveryHooks } from './deliver.js';
 import type { Endpoint, Signal } from './endpoint.js';
 import { EntryReader } from './entry.js';
 import { Exporter, type Exportable } from './exporter.js';
+import { withSafeNumbers } from './json-numbers.js';
 import { PACKINGS } from './packing.js';
 import type { Problem } from './problem.js';
 import { Queue } from './queue.js';
@@ -38,7 +39,7 @@ export class Sender implements DeliveryHooks {
   private readonly exporter: Exporter;
   private readonly queue: Queue;
   private readonly accepted: Counter;
-  private readonly reader = new EntryReader();
+  private readonly reader: EntryReader;
   private requests = 0;
   private dueBytes = 0;
   /** Resolves when every batch so far is settled. */
@@ -46,12 +47,14 @@ export class Sender implements DeliveryHooks {
   private waitingSince = 0;
   private cause: string | undefined;
   private hasMattered = false;
+  private wasEverAccepted = false;
 
   constructor(
     route: Route,
     private readonly links: SenderLinks,
   ) {
     this.exporter = new Exporter(route.endpoint);
+    this.reader = new EntryReader(route.endpoint.protocol === 'http/json' ? withSafeNumbers : undefined);
     this.queue = new Queue(route.queue);
     this.accepted = new Counter(route.accepted);
     // Loads the exporter now, so that the time is not held against the backend.
@@ -77,10 +80,12 @@ export class Sender implements DeliveryHooks {
   settled({ count, lost, accepted, problem }: Parameters<DeliveryHooks['settled']>[0]): void {
     const { signal, isSpecific } = this.exporter.endpoint;
     // Jaeger stores no logs.
-    if (problem?.kind === 'absent' && signal === 'logs' && !isSpecific) this.queue.state = 'declined';
+    if (problem?.kind === 'absent' && signal === 'logs' && !isSpecific && !this.wasEverAccepted)
+      this.queue.state = 'declined';
     const isDeclined = this.queue.state === 'declined';
     if (!isDeclined) this.note(problem?.cause, problem !== undefined);
     if (accepted) {
+      this.wasEverAccepted = true;
       if (!isDeclined) this.queue.state = 'flowing';
       this.waitingSince = performance.now();
       this.accepted.raise();
@@ -97,7 +102,10 @@ export class Sender implements DeliveryHooks {
     const { queue, links } = this;
     if (this.requests > 0 && performance.now() - this.waitingSince >= links.stallAfter) this.stall();
     // A backend in trouble gets one request at a time.
-    while ((this.dueBytes > 0 || queue.usedBytes >= BATCH_BYTES) && this.requests < (this.cause ? 1 : MOST_REQUESTS)) {
+    while (
+      (this.dueBytes > 0 || queue.usedBytes >= BATCH_BYTES) &&
+      this.requests < (this.cause ? 1 : MOST_REQUESTS)
+    ) {
       const records = this.takeBatch();
       this.settleInTurn(records.length, this.sendBatch(records));
       links.progress.raise();
