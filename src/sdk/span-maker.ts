@@ -31,6 +31,8 @@ type SpanParts = Pick<SpanOptions, 'kind' | 'links' | 'startTime' | 'attributes'
 
 /** The pipeline is told of a span by its `CallSpan`. */
 const NO_PROCESSOR = { onStart() {}, onEnd() {} };
+/** The constructor would list the real ones, only to count them against a limit that is not for them. */
+const NO_ATTRIBUTES = {};
 
 export class SpanMaker {
   private readonly ids = new Ids();
@@ -87,7 +89,7 @@ export class SpanMaker {
       kind,
       links,
       startTime,
-      attributes,
+      attributes: NO_ATTRIBUTES,
       scope,
       spanContext,
       parentSpanContext,
@@ -95,6 +97,8 @@ export class SpanMaker {
       spanProcessor: NO_PROCESSOR,
       spanLimits: this.limits,
     };
-    return withUnmockedDate(this.construct, parts);
+    const span = withUnmockedDate(this.construct, parts);
+    (span as { attributes: Attributes }).attributes = attributes;
+    return span;
   }
 }

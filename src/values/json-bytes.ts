@@ -90,6 +90,7 @@ export class JsonBytes {
   }
 
   private digits(whole: number): void {
+    if (whole < 10) return this.byte(ZERO + whole);
     let end = this.length + 1;
     for (let power = 10; power <= whole; power *= 10) end++;
     for (let at = end - 1, left = whole; at >= this.length; at--, left = (left / 10) | 0)

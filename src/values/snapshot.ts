@@ -42,6 +42,8 @@ export class Snapshot extends TextWriter {
   private level = 0;
   /** Inside machinery. */
   private isBrief = false;
+  /** How many keys so far were the tag's own. */
+  private tagKeys = 0;
 
   write(value: unknown, secrets: Secrets): string {
     this.secrets = secrets;
@@ -139,9 +141,11 @@ export class Snapshot extends TextWriter {
 
   /** Plain data gets a tag only if it is cut, or would read as tagged. */
   private plainObject(holder: object, keys: Keys, limit: number): void {
-    const start = this.out.length;
+    const { out, tagKeys } = this;
+    const start = out.length;
     const more = this.fields(holder, keys, limit, NO_LIMIT);
-    if (more > 0 || keys.names.includes(TAG)) this.enclose(start, `${tag('object')},"fields":`, more);
+    if (more > 0 || (this.tagKeys !== tagKeys && keys.names.includes(TAG)))
+      this.enclose(start, `${tag('object')},"fields":`, more);
   }
 
   private array(items: ArrayLike<unknown>, size: number, limit: number): void {
@@ -165,14 +169,15 @@ export class Snapshot extends TextWriter {
     for (; index < count && out.length < limit; index++) {
       const own = names[index]!;
       const name = typeof own === 'string' ? own : `[${String(own)}]`;
-      const { json, isSecret } = this.key(name);
+      const { json, isSecret, mayBeLabelled } = this.key(name);
       if (index > 0) out.byte(COMMA);
       if (json !== undefined && !this.secrets.appearIn(name)) out.piece(json);
       else out.write(this.unusualKey(name, index, start, limit));
       const value = ownValue(holder, own);
-      const label = isSecret ? name : name === 'value' || name === 'Value' ? this.labelOf(holder) : undefined;
+      const label = isSecret ? name : mayBeLabelled ? this.labelOf(holder) : undefined;
       if (label !== undefined && this.hide(label, value)) continue;
-      this.value(value, Math.min(this.share(limit, count - index - 1), out.length + fieldBytes));
+      if (typeof value === 'number') this.number(value);
+      else this.value(value, Math.min(this.share(limit, count - index - 1), out.length + fieldBytes));
     }
     out.byte(CLOSE_FIELDS);
     return size - index;
@@ -180,6 +185,7 @@ export class Snapshot extends TextWriter {
 
   /** Two keys can read the same once they are redacted or cut. The later one then gets its position. */
   private unusualKey(name: string, index: number, objectStart: number, limit: number): string {
+    if (name === TAG) this.tagKeys++;
     const json = this.inline(name, limit, NO_LIMIT);
     const isAltered = json !== JSON.stringify(name) || name.startsWith('[Symbol(');
     const isRepeated = isAltered && this.out.includes(`${json}:`, objectStart);

@@ -13,8 +13,13 @@ export type Limits = Pick<Settings, 'depth' | 'items' | 'stringLength'>;
 
 /** What is fixed about an object's key. `json` is its text with the colon, where that is always the same. */
 interface Key {
+  name: string;
   isSecret: boolean;
+  /** A field beside it may hold the name that makes it a secret. */
+  mayBeLabelled: boolean;
   json: Piece | undefined;
+  /** The key that followed it last time. Data repeats its shapes, so that is mostly the right guess. */
+  next: Key | undefined;
 }
 
 const { stringify } = JSON;
@@ -34,6 +39,7 @@ export class TextWriter {
   /** Time that the text does not show, counted in keys listed. */
   protected work = 0;
   private readonly keys = new Map<string, Key>();
+  private latestKey: Key | undefined;
   private readonly strings: StringWriter;
 
   constructor(
@@ -46,14 +52,18 @@ export class TextWriter {
   protected primitive(value: unknown, limit: number): void {
     const { out } = this;
     if (typeof value === 'string') this.string(value, limit);
-    else if (typeof value === 'number' && Number.isFinite(value) && !Object.is(value, -0)) out.number(value);
+    else if (typeof value === 'number') this.number(value);
     else if (typeof value === 'boolean') out.piece(value ? TRUE : FALSE);
     else if (value === undefined || value === null) out.piece(value === null ? NULL : UNDEFINED);
     else this.taggedPrimitive(value);
   }
 
+  protected number(value: number): void {
+    if (Number.isFinite(value) && !Object.is(value, -0)) this.out.number(value);
+    else this.out.write(taggedNumber(value));
+  }
+
   private taggedPrimitive(value: unknown): void {
-    if (typeof value === 'number') return this.out.write(taggedNumber(value));
     if (typeof value === 'bigint') return this.out.write(`${tag('bigint')},"text":"${bigintText(value)}"}`);
     if (typeof value === 'symbol')
       return this.out.write(`${tag('symbol')},"text":${this.name(String(value))}}`);
@@ -121,13 +131,25 @@ export class TextWriter {
   }
 
   protected key(name: string): Key {
-    return this.keys.get(name) ?? this.newKey(name);
+    const { latestKey } = this;
+    const guess = latestKey?.next;
+    if (guess !== undefined && guess.name === name) return (this.latestKey = guess);
+    const key = this.keys.get(name) ?? this.newKey(name);
+    if (key.json === undefined) return key;
+    if (latestKey) latestKey.next = key;
+    return (this.latestKey = key);
   }
 
   private newKey(name: string): Key {
     const { keys, redactor } = this;
     const isFixed = name.length <= LONGEST_NAME && name !== TAG && redactor.isPlain(name, this.secrets);
-    const key = { isSecret: redactor.names.has(name), json: isFixed ? pieceOf(`"${name}":`) : undefined };
+    const key = {
+      name,
+      isSecret: redactor.names.has(name),
+      mayBeLabelled: name === 'value' || name === 'Value',
+      json: isFixed ? pieceOf(`"${name}":`) : undefined,
+      next: undefined,
+    };
     if (keys.size >= MOST_KEYS) keys.clear();
     if (isFixed) keys.set(name, key);
     return key;
