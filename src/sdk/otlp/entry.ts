@@ -113,6 +113,9 @@ export class EntryReader {
 
   name<T>(): T {
     const index = this.number();
-    return (index >= 0 ? this.names[index] : (this.names[~index] = this.value())) as T;
+    return (index >= 0 ? this.names[index] : (this.names[~index] = asKey(this.value()))) as T;
   }
 }
+
+/** A slice would keep its entry's text alive, and V8 would look it up anew at each use as a key. */
+const asKey = (name: unknown): unknown => (typeof name === 'string' ? Object.keys({ [name]: 0 })[0] : name);

@@ -16,8 +16,8 @@ import { SendingThread, type Lane } from './sending-thread.js';
 import { shrink, SHRUNK } from './shrink.js';
 
 const SAMPLED = 1;
-/** In a burst, the sender is woken each time that so many bytes have been queued. */
-const WAKE_BYTES = 256 * 1024;
+/** Under load, the sender is woken each time that so many bytes have been queued. Small batches stay in the cache. */
+const WAKE_BYTES = 64 * 1024;
 /** What a worker thread may spend on waiting after its top-level calls: milliseconds, then a share of its time. */
 const WORKER_WAITS = { atOnce: 2000, share: 0.05 };
 
