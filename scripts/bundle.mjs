@@ -2,7 +2,6 @@
 // it is still at hand when an app is itself bundled into one file. `src/**/x.page.ts(x)` is bundled for a
 // browser and `src/**/x.worker.ts` for a worker thread; `dist/**/x.page.js` then exports the text as `source`.
 import { chmodSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 import { build } from 'esbuild';
 import { licencesOf } from './licences.mjs';
@@ -52,8 +51,17 @@ const keepLazyPartsApart = {
     });
   },
 };
+const entry = await build({ entryPoints: ['src/index.ts'], format: 'esm', write: false, metafile: true });
+const names = Object.values(entry.metafile.outputs)[0].exports.join(', ');
 await build({
-  entryPoints: ['src/index.ts'],
+  // A plain object is quicker to set up than the getters that esbuild makes of exports.
+  stdin: {
+    contents: `import { ${names} } from './index.ts';
+      module.exports = { ${names} };
+      Object.defineProperty(module.exports, '__esModule', { value: true });`,
+    resolveDir: 'src',
+  },
+  banner: { js: "'use strict';" },
   outfile: 'dist/index.js',
   bundle: true,
   packages: 'external',
@@ -67,11 +75,10 @@ await build({
 
 // `import` gives the very objects that `require` gives. Node scans all the text of a CommonJS file that a
 // module imports, which takes longer than running it, so a file of one line stands between the two.
-const names = Object.keys(createRequire(import.meta.url)('../dist/index.js'));
 writeFileSync('dist/index-bridge.js', "exports.api = require('./index.js');\n");
 writeFileSync(
   'dist/index.mjs',
-  `import { api } from './index-bridge.js';\nexport const { ${names.join(', ')} } = api;\n`,
+  `import { api } from './index-bridge.js';\nexport const { ${names} } = api;\n`,
 );
 
 chmodSync('dist/cli.js', 0o755);
