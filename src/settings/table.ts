@@ -46,7 +46,7 @@ export const TABLE = {
     parse: list,
     fallback: [],
     defaultText: 'the built-in list',
-    meaning: 'More secret names',
+    meaning: 'More secret names, and with - in front, names that are not secret',
   }),
   depth: define({
     variable: 'CALLSIGHT_DEPTH',

@@ -27,10 +27,17 @@ export class SecretNames {
   readonly tail: string;
   private readonly hasTail: RegExp;
   private readonly words: Set<string>;
+  /** Whole names that the user has said are no secrets. */
+  private readonly freed: Set<string>;
   private readonly verdicts = new Map<string, boolean>();
 
   constructor(extra: readonly string[]) {
-    const added = extra.map(wordsOf).filter((words) => words.length > 0);
+    const isFreed = (name: string): boolean => name.startsWith('-');
+    const added = extra
+      .filter((name) => !isFreed(name))
+      .map(wordsOf)
+      .filter((words) => words.length > 0);
+    this.freed = new Set(extra.filter(isFreed).map((name) => wordsOf(name).join('')));
     this.words = new Set([...WORDS, ...added.map((words) => words.join(''))]);
     const tails = new Set([
       ...[...ENDINGS, ...WORDS].map((word) => word.slice(word.endsWith('id') ? -2 : -3)),
@@ -58,9 +65,11 @@ export class SecretNames {
   }
 
   private decide(name: string): boolean {
+    const words = wordsOf(name.replace(SHORT_INDEX, ''));
+    if (forms(words.join('')).some((form) => this.freed.has(form))) return false;
     if (ALONE.test(name)) return true;
     let ending = '';
-    for (const word of wordsOf(name.replace(SHORT_INDEX, '')).reverse()) {
+    for (const word of words.reverse()) {
       ending = word + ending;
       if (forms(ending).some((form) => this.words.has(form))) return true;
     }

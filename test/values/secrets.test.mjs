@@ -46,6 +46,16 @@ test('promise 4: the redact setting adds names, in objects and in text', () => {
   assert.equal(custom.text('?tax_number=12&a=1', new Secrets()), `?tax_number=${REDACTED}&a=1`);
 });
 
+test('promise 4: the redact setting frees a whole name, and no longer name or shape', () => {
+  const custom = encoderWith({ redact: ['-token', '-pass', '-'] });
+  const shown = (name, value = 'identifier') => custom.value(value, new Secrets(), name);
+  for (const name of words('token Token tokens tokens[0] token2 pass'))
+    assert.equal(shown(name), 'identifier', name);
+  for (const name of words('accessToken user.token DB_PASS password'))
+    assert.equal(shown(name), REDACTED, name);
+  assert.equal(shown('token', 'Bearer abc123'), `Bearer ${REDACTED}`);
+});
+
 test('promise 4: a secret name is heeded in any container, at any depth', () => {
   const form = new FormData();
   form.set('password', SECRET);
