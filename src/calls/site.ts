@@ -6,6 +6,7 @@ import { nameMatcher } from '../settings/patterns.js';
 import type { Frame } from '../runtime/stack.js';
 import type { Position } from './frames.js';
 import { checkForLastMatchReads } from './source/last-match-readers.js';
+import { noteMatch } from './unmatched.js';
 
 let compiled: { patterns: readonly string[]; matches: (name: string) => boolean } | undefined;
 
@@ -41,6 +42,7 @@ export class Site {
         compiled = { patterns, matches: keepingLastMatch(() => nameMatcher(patterns)) };
       this.matched = keepingLastMatch(() => compiled!.matches(this.name));
       this.checkedAgainst = patterns;
+      noteMatch(this.name, this.matched, currentSettings());
     }
     return this.matched || currentPlace()?.session?.quiet === true;
   }

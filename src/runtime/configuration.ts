@@ -41,6 +41,8 @@ export function markPreloaded(): void {
   if (state.settings) apply();
 }
 
+export const isPreloaded = (): boolean => inputs.preloaded;
+
 /** The settings with their sources. Looking does not count as the first call. */
 export function describeSettings(): Resolved {
   return resolveSettings(inputs.surroundings ?? readSurroundings(), inputs.code, inputs.preloaded);

@@ -123,3 +123,13 @@ test('promise 1: where callsight cannot load its parts, the program goes on', as
   assert.deepEqual([stdout, status], ['2 undefined\n', 0]);
   assert.match(stderr, /^callsight: could not .*no modules here/);
 });
+
+test('a pattern that matches no call is named at the end, with the functions that ran', async () => {
+  const stderrWith = async (env) => (await runModule(`${PRELUDE} a(); c();`, env)).stderr;
+  assert.equal(
+    await stderrWith({ CALLSIGHT: 'cart.*' }),
+    'callsight: no call matched "cart.*". The traced functions that ran: Cart.add, pay\n',
+  );
+  assert.doesNotMatch(await stderrWith({ CALLSIGHT: 'pay' }), /callsight:/);
+  assert.equal(await stderrWith({ CALLSIGHT: 'cart.*', CALLSIGHT_OUTPUT: 'memory' }), '');
+});
