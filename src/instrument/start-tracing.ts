@@ -32,7 +32,7 @@ export function startTracing(): void {
   const isSupervised = run.supervisor !== undefined;
   const watch = isSupervised && isMainThread ? watchForHangs(run) : undefined;
   if (isSupervised && !isMainThread) answerWatchdog();
-  hooks().installHooks();
+  hooks().installHooks({ isSupervised });
   const { include, exclude, vars, match } = settings.values;
   const roots = [run.root, dirname(configPath(run.root))];
   loaders().installLoaders({ selection: { roots, include, exclude }, vars, match, facts }, run);

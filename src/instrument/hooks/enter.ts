@@ -17,6 +17,9 @@ import { reportOutside } from './tallies.js';
 /** A recorded call brings up to this many capped callers with it, so that the tree shows how it was reached. */
 const MOST_CAPPED_CALLERS = 10;
 
+/** A test has to give the same result under `run`. One that is started with the preload has asked for more. */
+export const captures = { seeRewrittenCode: true };
+
 const NO_ITEMS: readonly never[] = [];
 const idle = new IdleFrame();
 // Not a Map, whose methods a program can replace with functions that come back here.
@@ -28,6 +31,7 @@ export function enter(description: string, values: unknown[]): IdleFrame {
   const site = sites[description] ?? learn(description);
   if (!site) return idle;
   const here = currentPlace() as CallPlace | undefined;
+  if (here?.session?.quiet && (!captures.seeRewrittenCode || site.isCaptureCallback)) return idle;
   if (here?.call?.awaitingBody && guarded('read a function', () => site.isBodyOf(here.call!))) {
     const activation = new Activation(site, values, 0, here, undefined);
     activation.adopt(here.call);

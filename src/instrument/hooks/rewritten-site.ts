@@ -14,6 +14,7 @@ import type { Tally } from './tallies.js';
 export class RewrittenSite extends Site {
   readonly kind: FunctionKind;
   readonly isGenerator: boolean;
+  readonly isCaptureCallback: boolean;
   readonly followed: Followed | undefined;
   readonly budget: Budget | undefined;
   /** The tally that its last capped call went to. */
@@ -33,6 +34,7 @@ export class RewrittenSite extends Site {
     );
     this.kind = description.kind;
     this.isGenerator = this.kind === 'generator' || this.kind === 'asyncGenerator';
+    this.isCaptureCallback = /(^|\.)capture callback$/.test(this.name);
     this.followed = description.followed;
     this.property = description.property;
     this.budget = description.uncapped ? undefined : new Budget();
