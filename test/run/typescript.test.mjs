@@ -24,15 +24,19 @@ for (const type of [undefined, 'commonjs', 'module']) {
     const result = await app({
       'package.json': JSON.stringify({ type, imports: { '#src/*': './src/*' } }),
       'tsconfig.json': `// comment\n${tsconfig({}, { extends: './config/base' })}`,
-      'config/base.json': tsconfig({ paths: { '@/*': ['../src/*'], '~/*': ['${configDir}/src/*'] } }),
+      'config/base.json': tsconfig({
+        paths: { '@/*': ['../src/*'], '~/*': ['${configDir}/src/*'], '@folder': ['../src/folder/index.ts'] },
+      }),
       'main.ts': `import { a, Shape } from '#src/a.js';
         import b from '~/b';
-        import { c } from './src/folder';
+        import { c } from '@folder';
+        import './src/folder';
         import { d } from '@/d.mjs';
         import { e } from './src/e.cjs';
         import data, { n } from './data.json';
+        import * as all from './data.json';
         const shape: Shape = 1;
-        a(shape); b(); c(); d(); e(data.n * n);`,
+        a(shape); b(); c(); d(); e(data.n * n + all['a-b']);`,
       'src/a.ts': 'export type Shape = 1; export function a(shape: Shape) {}',
       'src/b.ts': 'export default function b(): void {}',
       'src/folder/index.ts': "export { c } from './c';",
@@ -42,7 +46,7 @@ for (const type of [undefined, 'commonjs', 'module']) {
         "import path = require('node:path'); export function e(n: number) { return path.sep + typeof require.cache; }",
       'data.json': '{ "n": 5, "class": 1, "default": 2, "a-b": 3 }',
     }).run(['main.ts']);
-    assertTraced(result, ['a(shape=1)', 'b()', 'c()', 'd()', 'c()', 'e(n=25)']);
+    assertTraced(result, ['a(shape=1)', 'b()', 'c()', 'd()', 'c()', 'e(n=28)']);
     assert.match(result.stderr, /\/object'/);
   });
 }

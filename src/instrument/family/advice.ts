@@ -45,7 +45,7 @@ function reason(saw: Saw, settings: Settings): string {
     saw(patternFact('installed', pattern)) && !saw(patternFact('included', pattern));
   if (include.some(isPackage)) return aboutIncludes(saw, settings).join(' ');
   if (saw('rewrote') && match.length > 0) {
-    return `no function that was called matches --match ${match.join(',')}. Names look like total or Cart.checkout, and * matches any text.`;
+    return `no function that was called matches --match ${match.join(',')}. A function is named like total and a method like Cart.checkout, and * matches any text.`;
   }
   if (saw('inline') && !saw('projectFile') && !saw('filtered'))
     return 'code that Node gets from -e, -p or stdin is not traced. Put it in a file.';

@@ -8,7 +8,13 @@ import { DELEGATION } from './commonjs.js';
 import { declaredFormat, isOnDisk, isTypeScript, readText } from './format.js';
 import type { Preparer } from './preparer.js';
 
-const NOT_FOUND = ['ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
+/** To Node, an alias such as `@lib` is not even a valid name. */
+const NOT_FOUND = [
+  'ERR_INVALID_MODULE_SPECIFIER',
+  'ERR_PACKAGE_IMPORT_NOT_DEFINED',
+  'ERR_MODULE_NOT_FOUND',
+  'ERR_UNSUPPORTED_DIR_IMPORT',
+];
 const LACKS_ATTRIBUTE = ['ERR_IMPORT_ATTRIBUTE_MISSING', 'ERR_IMPORT_ASSERTION_TYPE_MISSING'];
 
 const fileOf = (url: string | undefined): string | undefined =>

@@ -14,7 +14,7 @@ function keysOf(file: string): string[] {
   try {
     const data: unknown = JSON.parse(readText(file));
     return isSection(data)
-      ? Object.keys(data).filter((key) => key !== 'default' && /^[\p{ID_Continue}$]+$/u.test(key))
+      ? Object.keys(data).filter((key) => key !== 'default' && !/\p{Surrogate}/u.test(key))
       : [];
   } catch {
     // Node reports it, as it loads the file itself.
