@@ -13,8 +13,9 @@ const NAME_BEFORE = /(?<=([\p{L}\p{N}_.%-]{1,64}))/uy;
 const STARTS_A_LINE = /(?<=(?:^|\n)[ \t]{0,32})/y;
 /** A path or a host, as in `/app/token:12:3` and `//auth:8080`; or a parser's complaint. */
 const NO_LABEL = /(?<=[/\\][\w.-]{1,64}):\d|(?<=[Uu]nexpected token):/y;
+const FOLLOWS_SEMICOLON = /(?<=; ?)/y;
 const HAS_MANY_WORDS = /(?:authorization|cookie)s?$/i;
-const NOTHING_TO_HIDE = /^(?:true|false|null|undefined)?[\s,;.)\]}]*$/;
+const NOTHING_TO_HIDE = /^(?:true|false|null|undefined|expected|expired|missing)?[\s,;.)\]}]*$/;
 
 const VALUE = {
   space: /\s{0,32}/y,
@@ -25,6 +26,8 @@ const VALUE = {
   block: /[|>][+-]?[ \t]*(?:\r?\n[ \t]+[^\r\n]*)+|[^\r\n]*/y,
   header: /(?:[^\r\n"'&]|(?<==)"[^\r\n"]*")*/y,
   element: /(?:<!\[CDATA\[)?[^<]*/y,
+  /** In a connection string, where it may hold spaces. */
+  setting: /[^;"\r\n]{1,128}(?=;)/y,
   literal: /[^\s,}\]]*/y,
   word: /(?:(?:Bearer|Basic|Token) )?(?:[^\s&;"]|;(?![\s\w]{0,40}(?:=|$)|\s))*/y,
 };
@@ -86,7 +89,10 @@ function valueAfter(text: string, name: string, nameEnd: number, joint: string):
   if (isQuotedName) return from(start, VALUE.literal);
   STARTS_A_LINE.lastIndex = nameEnd - name.length;
   if (joint === ':' && STARTS_A_LINE.test(text)) return from(start, VALUE.block);
-  return from(start, HAS_MANY_WORDS.test(name) ? VALUE.header : VALUE.word);
+  const end = endOf(HAS_MANY_WORDS.test(name) ? VALUE.header : VALUE.word, text, start);
+  FOLLOWS_SEMICOLON.lastIndex = nameEnd - name.length;
+  const isSetting = joint === '=' && FOLLOWS_SEMICOLON.test(text);
+  return [start, isSetting ? Math.max(end, endOf(VALUE.setting, text, start)) : end];
 }
 
 function endOf(sticky: RegExp, text: string, start: number): number {

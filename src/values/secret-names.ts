@@ -6,13 +6,16 @@ const ENDINGS = `password passwd passphrase passcode secret token authorization 
   subscriptionkey clientkey authkey sshkey secretkeybase sessionid connectionstring cardnumber creditcard
   passwordhash passwordconfirm passwordconfirmation authheader authorizationheader cookieheader
   dbpass userpass adminpass rootpass smtppass mailpass redispass newpass oldpass
-  xcallsight pincode cardpin userpin newpin oldpin seedphrase`.split(/\s+/);
+  xcallsight pincode cardpin userpin newpin oldpin seedphrase
+  secretstring secretbinary secretvalue tokenvalue passwordvalue jwtkey hmackey`.split(/\s+/);
 
 /** Secret only as a whole last word, so that `oauth` stays visible. */
 const WORDS = ['pwd', 'auth', 'jwt', 'bearer', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 
 /** Secret alone and in a variable such as `REDIS_PASS`, but not in `firstPass` or `mapPin`. */
 const ALONE = /(?:^|--|[.(['"])[_#$]*(?:[Pp]ass|PASS|[Pp]in|PIN)\W*$|_(?:PASS|PIN)$/;
+/** As a variable of the environment is written, such as `STRIPE_KEY`. */
+const SERVICE_KEY = /[A-Z\d](?<!PRIMARY|FOREIGN|PUBLIC|PUBLISHABLE|CACHE|STORAGE|SORT|PARTITION)_KEY$/;
 
 const WORD_BREAK = /[^\p{L}\p{N}]+|(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll}{2})/u;
 const LABEL = /^:?[\p{L}\p{N}_.[\]-]+$/u;
@@ -67,7 +70,7 @@ export class SecretNames {
   private decide(name: string): boolean {
     const words = wordsOf(name.replace(SHORT_INDEX, ''));
     if (forms(words.join('')).some((form) => this.freed.has(form))) return false;
-    if (ALONE.test(name)) return true;
+    if (ALONE.test(name) || SERVICE_KEY.test(name)) return true;
     let ending = '';
     for (const word of words.reverse()) {
       ending = word + ending;

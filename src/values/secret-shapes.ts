@@ -9,6 +9,8 @@ const KEY_PREFIXES = [
   String.raw`shp(?:at|ss|ca)_|dop_v1_|ya29\.|GOCSPX-|SG\.(?=[\w-]{22}\.)`,
 ].join('|');
 const SIGNED_QUERY = String.raw`[?&](?:key|sig|(?:[Xx]-\w{3,4}-)?[Ss]ignature)=`;
+/** As curl takes it, up to the password. */
+const USER_OPTION = String.raw` (?:-u |--user[ =])["']?[\w.@-]{1,64}:`;
 const BASE64 = String.raw`[A-Za-z\d+/]`;
 
 /** The secret is the one group that matched, and ends where the match ends. */
@@ -16,7 +18,7 @@ const SHAPES = new RegExp(
   [
     String.raw`(-----BEGIN [A-Z\d ]{0,30}PRIVATE KEY[A-Z ]{0,10}-----[^]*?(?:-----END [A-Z\d ]{1,50}-----|$))`,
     // The password of a URL, which may hold an unescaped `@` or `/`, or run on past the end of a cut text.
-    String.raw`:\/\/[^\s:/?#"]{0,128}:(?!\d{1,5}[/?#,])([^\s/"]+(?=@)|[^\s@:"]{1,128}(?=@[\w[])|[^\s/"]{256,}$)`,
+    String.raw`:\/\/[^\s:/?#"]{0,128}:(?!\d{1,5}[/?#,])([^\s/@"]{0,64}@\w{1,64}\/[^\s/@:"?]{1,64}(?=@[\w[])|[^\s/"]+(?=@)|[^\s@:"]{1,128}(?=@[\w[])|[^\s/"]{256,}$)`,
     // A token in the place of a URL's user name.
     String.raw`:\/\/([\w.~%+=-]{20,})(?=:?@|:x-oauth-basic@)`,
     String.raw`\b(?:Bearer|BEARER|bearer(?![ \t]+[a-z]{1,15}\b(?![~+/-]|\.\w)))[ \t]{1,8}` +
@@ -26,6 +28,7 @@ const SHAPES = new RegExp(
     String.raw`(?<![\w-])(eyJ[\w-]{8,}\.[\w-]+(?:\.[\w-]*){0,3})`,
     String.raw`(?<![\w-])((?:${KEY_PREFIXES})[\w-]{16,}(?:\.[\w-]+)*|AIza[\w-]{30,}|A[KS]IA[A-Z\d]{16}\b)`,
     String.raw`${SIGNED_QUERY}([^\s&#"'<>]{8,})`,
+    String.raw`${USER_OPTION}(?!\d+\b|\/\/)([^\s"']+)`,
     String.raw`hooks\.slack\.com\/services\/([\w/]+)`,
   ].join('|'),
   'g',
@@ -36,7 +39,7 @@ const HINT = new RegExp(
   [
     String.raw`[-_.](?<=${KEY_PREFIXES}|hooks\.|PRIVATE KEY[A-Z ]{0,10}-)`,
     String.raw`:\/\/(?:[^\s"@]{0,256}@|[^\s"]{256})`,
-    String.raw`=(?<=${SIGNED_QUERY})`,
+    String.raw`=(?<=${SIGNED_QUERY})|:(?<=${USER_OPTION})`,
     String.raw`[Bb](?:earer|EARER|asic |ASIC )|eyJ|A(?:[KS]IA|Iza)`,
   ].join('|'),
 );

@@ -22,10 +22,11 @@ test('promise 4: a name is secret when it ends in a listed word or pair', () => 
     round(password) passwords[0] passwords[i] headers['x-api-key'] accessToken access_token ACCESS-TOKEN tokens apiKey APIKey
     apikey API_KEYS X-Api-Key clientSecret Authorization proxy-authorization Set-Cookie cookies credentials privateKey
     AWS_SECRET_ACCESS_KEY pass REDIS_PASS user.pass pin cardPin pwd userPWD auth JWTs sessionId session_id _token #secret
-    password_confirmation passwordHash`);
+    password_confirmation passwordHash SecretString secretValue tokenValue jwtKey STRIPE_KEY`);
   const innocent =
     words(`tokenCount tokenizer passwordLength password.length secretary author authorized oauth key keys
-    primaryKey keyboard monkey bypass compass firstPass passenger spin mapPin cookieName session id api user`);
+    primaryKey keyboard monkey bypass compass firstPass passenger spin mapPin cookieName session id api user value
+    PRIMARY_KEY CACHE_KEY KEY sort_key`);
   assert.deepEqual(
     secret.filter((name) => !encoder.isSecretName(name)),
     [],
@@ -95,6 +96,11 @@ test('what has nothing to hide stays visible', () => {
 const SHAPES = [
   'postgres://ada:«s3cret»@db:5432/shop',
   'redis://:«p@ss:word»@cache/0 failed',
+  'postgres://ada:«p@ss/w0rd»@db/shop',
+  'https://ada:«pw»@registry/@scope/name',
+  'Server=db;Password=«Ab cd1»;Pooling=true',
+  'curl -u admin:«S3cretPw» localhost',
+  "curl --user 'admin:«S3cretPw»' localhost",
   'amqp://ada:«a/b#c»@queue',
   `https://«${filler(40)}»@git.example/repo`,
   'GET /cb?state=1&access_token=«abc.def»&page=2',
@@ -156,6 +162,8 @@ test('innocent text is left alone', () => {
     'ssh://git@example.com/repo https://example.com/@ada',
     'Basic settings, basic English, the bearer of news, a Bearer token',
     'Unexpected token: identifier',
+    'Invalid token: expected number',
+    'docker run -u 1000:1000 app',
     "Unexpected token '}' in JSON",
     'Enter your password:\nThanks',
     '    at check (/app/token:12:3)',
