@@ -241,3 +241,13 @@ test('a value that a limit cut is owned up to, with the options that lift limits
   assert.match(await diff(run, run), /not compared\.\n.*--all, --items, --depth or --string-length/);
   assert.doesNotMatch(await diff(each('f', [1]), each('f', [1])), /limit/);
 });
+
+test('strings that look alike are told apart by a character', async () => {
+  const [a, b] = [each('pay', ['1 000']), each('pay', ['1\u00a0000'])];
+  await assertLead(a, b, 'argument n of pay', ["'1 000' (U+0020 at 1)", "'1\u00a0000' (U+00A0 at 1)"]);
+  assert.match(
+    await diff(each('pay', ['caf\u00e9']), each('pay', ['cafe\u0301'])),
+    /U\+00E9 at 3[^]*U\+0065 at 3/,
+  );
+  assert.doesNotMatch(await diff(each('pay', ['caf\u00e9']), each('pay', ['cafe'])), /U\+/);
+});

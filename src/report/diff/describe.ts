@@ -9,6 +9,7 @@ import { painter, type TextOptions } from '../text-tree.js';
 import { counted, formatCount, formatPosition } from '../wording.js';
 import { isAtEnd, type Comparison, type Difference, type Group, type Sighting } from './compare.js';
 import type { Fact, Node } from './outline.js';
+import { commonStart, tellApart } from './strings.js';
 
 interface DescribeOptions extends Omit<TextOptions, 'timings'> {
   /** What runs A and B are called. */
@@ -21,8 +22,6 @@ type ValueChange = Extract<Difference, { kind: 'value' }>;
 
 const MOST_GROUPS = 8;
 const MOST_CALLERS = 20;
-/** How much of two long strings is shown before the place where they part. */
-const LEAD_IN = 24;
 
 const HEADINGS: Record<Difference['kind'], string> = {
   value: 'Values that differ',
@@ -116,16 +115,11 @@ function sides({ a, b, part }: ValueChange): [Piece[], Piece[]] {
     if (value === undefined) return [piece('quiet', '(absent)')];
     return skip > 0 ? [piece('quiet', '…'), valuePiece(String(value).slice(skip))] : [valuePiece(value)];
   };
-  return [show(part.a), show(part.b)];
-}
-
-/** How much to leave off the start of two strings, so that the place where they part is in sight. */
-function commonStart(a: string, b: string): number {
-  let same = 0;
-  while (same < a.length && a[same] === b[same]) same++;
-  if (same < 3 * LEAD_IN) return 0;
-  const skip = same - LEAD_IN;
-  return /[\udc00-\udfff]/.test(a[skip]!) ? skip - 1 : skip;
+  const [noteA, noteB] = tellApart(part.a, part.b);
+  return [
+    [...show(part.a), ...noteA],
+    [...show(part.b), ...noteB],
+  ];
 }
 
 /** What a call's row says after its arguments. */
