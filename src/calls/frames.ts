@@ -1,4 +1,4 @@
-import { framesBelow, type Frame } from '../runtime/stack.js';
+import { framesBelow, scriptOf, type Frame } from '../runtime/stack.js';
 import { originalPosition } from './source-map.js';
 
 /** A place in the source as the user wrote it. `file` is an absolute path. */
@@ -9,7 +9,7 @@ export interface Position {
 
 /** Follows source maps. */
 export function positionOf(frame: Frame | undefined): Position {
-  const script = frame?.getFileName();
+  const script = frame && scriptOf(frame);
   if (!frame || !script) return {};
   return originalPosition(script, frame.getLineNumber() ?? 1, frame.getColumnNumber() ?? 1);
 }

@@ -1,18 +1,19 @@
-import { framesBelow, type Frame } from '../runtime/stack.js';
+import { framesBelow, scriptOf, type Frame } from '../runtime/stack.js';
 
 /** Room for the frames of Node and of wrappers that lie between the program's own. */
 const SPARE_FRAMES = 8;
 
-// Undefined in a bundle, where callsight's frames cannot be told from the program's.
-const ownFolder = /^(.*[\\/])calls[\\/]program-frames\.js$/.exec(ownScript())?.[1];
+// Undefined in a bundle that is one script, where callsight's frames cannot be told from the program's.
+const ownFolder = /^(.*[\\/])calls[\\/]program-frames\.js\??$/.exec(ownScript())?.[1];
 
 function ownScript(): string {
-  return framesBelow(framesBelow, 1)[0]?.getFileName() ?? '';
+  const [frame] = framesBelow(framesBelow, 1);
+  return frame ? scriptOf(frame) : '';
 }
 
 function isProgram(frame: Frame): boolean {
-  const script = frame.getFileName();
-  return Boolean(script) && !script!.startsWith('node:') && !(ownFolder && script!.startsWith(ownFolder));
+  const script = scriptOf(frame);
+  return script !== '' && !script.startsWith('node:') && !(ownFolder && script.startsWith(ownFolder));
 }
 
 /** The frames below the newest call of `above`, without those of Node, built-in functions and callsight. */

@@ -56,7 +56,7 @@ function scriptNamed(name: string): Script {
 function load(name: string): Script {
   const path = scriptPath(name);
   try {
-    const found = isAbsolute(path) ? findMap(name, path) : undefined;
+    const found = isAbsolute(path) ? findMap(name, path) : findEvaluatedMap(name);
     if (!found) return { path, map: undefined };
     const map = traceMapping().AnyMap(found.map as TraceMapping.SectionedSourceMapInput, found.base.href);
     return { path, map };
@@ -79,14 +79,21 @@ function findMap(name: string, path: string): { map: MapInput; base: URL } | und
     const mapFile = new URL(url, base);
     return { map: readFileSync(mapFile, 'utf8'), base: mapFile };
   }
-  const comma = url.indexOf(',');
-  const data = url.slice(comma + 1);
-  return {
-    map: url.slice(0, comma).endsWith(';base64')
-      ? Buffer.from(data, 'base64').toString()
-      : decodeURIComponent(data),
-    base,
-  };
+  return { map: contentOf(url), base };
+}
+
+/** For code that a `sourceURL` names, such as a module under webpack's `eval-source-map`. */
+function findEvaluatedMap(name: string): { map: MapInput; base: URL } | undefined {
+  const url = name.includes('://') ? inspector().findScript(name)?.sourceMapUrl : undefined;
+  return url?.startsWith('data:') ? { map: contentOf(url), base: new URL(name) } : undefined;
+}
+
+function contentOf(dataUrl: string): string {
+  const comma = dataUrl.indexOf(',');
+  const data = dataUrl.slice(comma + 1);
+  return dataUrl.slice(0, comma).endsWith(';base64')
+    ? Buffer.from(data, 'base64').toString()
+    : decodeURIComponent(data);
 }
 
 /** Tools that compile in memory, such as ts-node, vitest and jest, all install a stack formatter of their own. */

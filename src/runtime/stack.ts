@@ -21,5 +21,23 @@ export function framesBelow(above: CallableFunction | NewableFunction, limit: nu
 
 /** The same for every frame of one function, also where its module is imported again with another query. */
 export function functionKey(frame: Frame): string {
-  return `${frame.getEnclosingLineNumber()}:${frame.getEnclosingColumnNumber()}:${frame.getFileName()?.split('?')[0]}`;
+  return `${frame.getEnclosingLineNumber()}:${frame.getEnclosingColumnNumber()}:${scriptKey(frame)}`;
+}
+
+/** The file, or else the `sourceURL` of evaluated code. Empty for a built-in function, and for a bare `eval`. */
+export function scriptOf(frame: Frame): string {
+  return frame.getFileName() || frame.getScriptNameOrSourceURL() || '';
+}
+
+/** Tells one script from another. Evaluated code may have no name, or share one, so its text counts too. */
+export function scriptKey(frame: Frame): string {
+  return `${scriptOf(frame).split('?')[0]}#${frame.getScriptHash()}`;
+}
+
+export const isBuiltIn = (frame: Frame): boolean => frame.getLineNumber() === null;
+
+/** V8 calls every unnamed function in evaluated code `eval`. */
+export function functionNameOf(frame: Frame): string {
+  const name = frame.getFunctionName() ?? '';
+  return name === 'eval' && frame.isEval() ? '' : name;
 }

@@ -1,7 +1,7 @@
 // What the source says of a function that holds a marker. The stack shows which function is running, but not
 // which run of it; the order of its statements tells one run from the next.
 import { readFileSync } from 'node:fs';
-import { functionKey, type Frame } from '../../runtime/stack.js';
+import { functionKey, functionNameOf, scriptKey, scriptOf, type Frame } from '../../runtime/stack.js';
 import { Site } from '../site.js';
 import { originalPosition } from '../source-map.js';
 import { runningSource } from '../source/inspector.js';
@@ -18,6 +18,8 @@ import { contains, reaches } from './reach.js';
 
 const programs = new Map<string, AnyNode | undefined>();
 const shapes = new Map<string, FunctionShape>();
+/** A program can evaluate new code for ever. */
+const MOST_PROGRAMS = 1000;
 
 export function shapeOf(frame: Frame): FunctionShape {
   // A script and a function at its very start have one key, but differ in name.
@@ -32,7 +34,7 @@ export class FunctionShape {
   readonly site: Site;
   readonly isTopLevel: boolean;
   readonly isGenerator: boolean;
-  /** Undefined where the source cannot be had, as for `eval`. */
+  /** Undefined where the source cannot be had, as for `eval` where Node has no inspector. */
   private readonly node: (AnyNode & FunctionNode) | undefined;
   private readonly root: AnyNode | undefined;
   private readonly pauses: AnyNode[];
@@ -44,7 +46,7 @@ export class FunctionShape {
     const program = programOf(frame);
     const path = program ? pathTo(program, frame.getPosition()) : [];
     const index = path.findLastIndex(isFunction);
-    const ownName = frame.getFunctionName();
+    const ownName = functionNameOf(frame);
     this.key = functionKey(frame);
     this.node = path[index] as typeof this.node;
     this.isGenerator = this.node?.generator === true;
@@ -55,7 +57,7 @@ export class FunctionShape {
     const own = this.node ? ownNodes(this.node) : [];
     this.pauses = own.filter(isPause);
     this.markers = own.filter(isMarker);
-    const script = frame.getFileName();
+    const script = scriptOf(frame);
     const position = script
       ? originalPosition(script, frame.getEnclosingLineNumber() ?? 1, frame.getEnclosingColumnNumber() ?? 1)
       : {};
@@ -100,18 +102,18 @@ export class FunctionShape {
 }
 
 function programOf(frame: Frame): AnyNode | undefined {
-  const name = frame.getFileName();
-  if (!name || frame.isEval()) return undefined;
-  if (!programs.has(name)) {
-    const source = runningSource(scriptPath(name)) ?? sourceOnDisk(scriptPath(name));
-    programs.set(name, source === undefined ? undefined : parseLeniently(source));
+  const key = scriptKey(frame);
+  if (!programs.has(key)) {
+    if (programs.size >= MOST_PROGRAMS) [programs, shapes].forEach((cache) => cache.clear());
+    const source = runningSource(frame.getScriptHash()) ?? sourceOnDisk(scriptOf(frame));
+    programs.set(key, source === undefined ? undefined : parseLeniently(source));
   }
-  return programs.get(name);
+  return programs.get(key);
 }
 
-function sourceOnDisk(path: string): string | undefined {
+function sourceOnDisk(script: string): string | undefined {
   try {
-    return readFileSync(path, 'utf8');
+    return readFileSync(scriptPath(script), 'utf8');
   } catch {
     return undefined;
   }

@@ -1,6 +1,7 @@
 // In `return traceReturn(n * factorial(n - 1))` the innermost run reaches its marker first. The runs around it
 // are on the stack by then, so their calls are opened with it, and it nests as it should.
 import { runAt } from '../../runtime/place.js';
+import { functionNameOf, scriptKey } from '../../runtime/stack.js';
 import type { CallPlace } from '../recorded-call.js';
 import { isEnteredThroughWrapper, isOwnFrame } from './ownership.js';
 import { shapeOf } from './function-shape.js';
@@ -15,13 +16,14 @@ export function openLateCallers(
 ): CallPlace | undefined {
   const { frames } = stack;
   const parent = place?.call;
+  const script = scriptKey(frames[0]!);
   const waiting: number[] = [];
   for (let index = 1; index < stack.running && index !== parentIndex; index++) {
     const frame = frames[index]!;
     const isSectionStart = frame.getFunctionName()?.endsWith(runAt.name);
     if (isSectionStart || isEnteredThroughWrapper(frames, index)) break;
     if (parent && !parent.implied && isOwnFrame(parent.site, frames, index)) break;
-    if (frame.getFileName() !== frames[0]!.getFileName() || !frame.getFunctionName()) continue;
+    if (!functionNameOf(frame) || scriptKey(frame) !== script) continue;
     const shape = shapeOf(frame);
     if (!shape.isTopLevel && !shape.isGenerator && shape.hasMarkerAfter(frame.getPosition()))
       waiting.push(index);

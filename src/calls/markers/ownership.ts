@@ -1,5 +1,5 @@
 // Whether a marker stands in a function whose call a wrapper or the rewriter has already opened.
-import type { Frame } from '../../runtime/stack.js';
+import { functionNameOf, isBuiltIn, type Frame } from '../../runtime/stack.js';
 import type { RecordedCall } from '../recorded-call.js';
 import type { Site } from '../site.js';
 import { invokeTraced } from '../wrap/invoke.js';
@@ -15,9 +15,9 @@ export function owningCall(
   const [frame, caller] = frames;
   if (!frame || current.ended) return undefined;
   if (isOwnFrame(current.site, frames, 0)) return current;
-  if (frame.getFunctionName()) return undefined;
+  if (functionNameOf(frame)) return undefined;
   // A compiler that turns an async function into a generator moves the whole body into an unnamed callback.
-  const isCompiledBody = caller?.getTypeName() === 'Generator' && !caller.getFileName();
+  const isCompiledBody = caller?.getTypeName() === 'Generator' && isBuiltIn(caller);
   if (kind !== 'variables' && !isCompiledBody) return undefined;
   for (let call: RecordedCall | undefined = current; call && !call.ended; call = call.parent) {
     if (call.site.encloses?.(frame) && !call.site.owns(frame)) return call;

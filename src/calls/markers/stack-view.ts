@@ -1,4 +1,4 @@
-import { functionKey, type Frame } from '../../runtime/stack.js';
+import { functionKey, isBuiltIn, scriptOf, type Frame } from '../../runtime/stack.js';
 
 const CALLERS_COMPARED = 4;
 
@@ -21,14 +21,14 @@ export class StackView {
   /** Who called a running frame, and from where. It stays the same until the function returns or pauses. */
   callersOf(index: number): string {
     const callers = this.frames.slice(index + 1, Math.min(index + 1 + CALLERS_COMPARED, this.running));
-    return callers.map((frame) => `${frame.getPosition()}:${frame.getFileName()}`).join();
+    return callers.map((frame) => `${frame.getPosition()}:${scriptOf(frame)}`).join();
   }
 
   /** Whether a frame awaits, or has gone on after an `await`: then no code of the program is its caller. */
   isResumed(index: number): boolean {
     const callers = this.frames.slice(index + 1, this.running);
     return (
-      callers.every((frame) => frame.getFileName()?.startsWith('node:internal/process/') ?? true) ||
+      callers.every((frame) => scriptOf(frame).startsWith('node:internal/process/') || isBuiltIn(frame)) ||
       this.isUnderTimers(index)
     );
   }

@@ -6,13 +6,17 @@ import { scriptPath } from './script-path.js';
 
 export interface Script {
   id: string;
+  /** Empty for evaluated code with no name. */
   path: string;
+  /** Of its text, as a stack frame gives it too. */
+  hash: string;
   sourceMapUrl: string | undefined;
 }
 
 /** Lines and columns count from 1, in the running code. */
 export interface FunctionLocation {
   script: string;
+  hash: string;
   line: number;
   column: number;
 }
@@ -26,10 +30,11 @@ export function locateFunction(fn: object): FunctionLocation | undefined {
     const location = locationOf(session, objectIdOf(session, fn));
     if (!location) return undefined;
     if (!scriptsById.has(location.scriptId)) withDebugger(session, () => {});
-    const script = scriptsById.get(location.scriptId)?.path;
-    return script
-      ? { script, line: location.lineNumber + 1, column: (location.columnNumber ?? 0) + 1 }
-      : undefined;
+    const script = scriptsById.get(location.scriptId);
+    const { lineNumber, columnNumber = 0 } = location;
+    return (
+      script && { script: script.path, hash: script.hash, line: lineNumber + 1, column: columnNumber + 1 }
+    );
   });
 }
 
@@ -41,10 +46,10 @@ export function findScript(path: string): Script | undefined {
   return scriptsByPath.get(path);
 }
 
-export function runningSource(path: string): string | undefined {
+export function runningSource(hash: string): string | undefined {
   return inspect((session) =>
     withDebugger(session, () => {
-      const scriptId = scriptsByPath.get(path)?.id;
+      const scriptId = [...scriptsById.values()].find((script) => script.hash === hash)?.id;
       return ask<Debugger.GetScriptSourceReturnType>(session, 'Debugger.getScriptSource', { scriptId })
         .scriptSource;
     }),
@@ -73,13 +78,14 @@ function ask<Answer>(session: Session, method: string, params?: object): Answer 
   return outcome.answer as Answer;
 }
 
-/** Enabling the debugger lists every script. */
+/** Enabling the debugger lists every script that is still alive. */
 function withDebugger<T>(session: Session, questions: () => T): T {
+  scriptsById.clear();
   session.on('Debugger.scriptParsed', ({ params }) => {
-    if (!params.url || scriptsById.has(params.scriptId)) return;
     const script = {
       id: params.scriptId,
       path: scriptPath(params.url),
+      hash: params.hash,
       sourceMapUrl: params.sourceMapURL || undefined,
     };
     scriptsById.set(script.id, script);

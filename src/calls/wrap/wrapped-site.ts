@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import type { Pattern } from 'acorn';
-import type { Frame } from '../../runtime/stack.js';
+import { functionNameOf, type Frame } from '../../runtime/stack.js';
 import type { Named } from '../recorded-call.js';
 import { Site } from '../site.js';
 import { originalName, originalPosition } from '../source-map.js';
@@ -35,7 +35,9 @@ export class WrappedSite extends Site {
     const { location, parameters } = factsOf(fn, text);
     const ownName: unknown = Object.getOwnPropertyDescriptor(fn, 'name')?.value;
     const name = options.name ?? defaultName?.(receiver) ?? writtenName(ownName, text, location);
-    const position = location ? originalPosition(location.script, location.line, location.column) : {};
+    const position = location?.script
+      ? originalPosition(location.script, location.line, location.column)
+      : {};
     const extent = new Extent(text, location, ownName);
     super(name || '<anonymous>', position, (frame) => extent.owns(frame), options.package);
     this.encloses = (frame) => extent.encloses(frame);
@@ -116,7 +118,7 @@ class Extent {
   }
 
   owns(frame: Frame): boolean {
-    if (!this.location) return frame.getFunctionName() === this.name;
+    if (!this.location) return functionNameOf(frame) === this.name;
     const linesAbove = this.location.line - (frame.getEnclosingLineNumber() ?? 0);
     const columnsBefore = this.location.column - (frame.getEnclosingColumnNumber() ?? 0);
     const isAtHead =
@@ -137,9 +139,10 @@ class Extent {
     );
   }
 
+  /** Evaluated code may have no name, or share one, so its text counts too. */
   private isInScript(frame: Frame): boolean {
-    const name = frame.getFileName() ?? '';
+    const name = frame.getScriptNameOrSourceURL() ?? '';
     if (name !== this.scriptName && scriptPath(name) === this.location?.script) this.scriptName = name;
-    return name === this.scriptName;
+    return name === this.scriptName && frame.getScriptHash() === this.location?.hash;
   }
 }
