@@ -3,6 +3,7 @@ import type { Comment, Node } from 'oxc-parser';
 import { HOOKS_GLOBAL } from '../hooks/protocol.js';
 import { exemptOffsets, exemptsFile } from './exemptions.js';
 import { loweredBodyOf } from './lowered-async.js';
+import { isClassScope, isDecoratorContext } from './lowered-decorators.js';
 import {
   type AnyFunction,
   childrenOf,
@@ -27,7 +28,8 @@ export function findFunctions(program: Node, source: string, comments: readonly 
   for (let parent = pending.pop(); parent; parent = pending.pop()) {
     for (const node of childrenOf(parent.node)) {
       if (exempt.has(node.start) || node.type === 'WithStatement' || isCompilerHelper(node)) continue;
-      if (isFunction(node) && node.body) {
+      if (isDecoratorContext(node, parent)) continue;
+      if (isFunction(node) && node.body && !isClassScope(node)) {
         if (isOnlyText({ node, parent }) || isAsmModule(node.body) || isRewritten(node.body, source))
           continue;
         const written = { node, parent };
@@ -66,8 +68,9 @@ function isOnlyText({ node, parent }: Path): boolean {
 /** What TypeScript and esbuild put at the top of their output. */
 const HELPERS = new Set(
   `assign async awaiter classPrivateFieldGet classPrivateFieldSet commonJS copyProps createBinding decorate
-  decorateClass defNormalProp export exportStar extends generator importDefault importStar metadata name param
-  publicField rest setModuleDefault spreadArray spreadProps spreadValues toCommonJS toESM`
+  decorateClass defNormalProp esDecorate export exportStar extends generator importDefault importStar metadata
+  name param propKey publicField rest runInitializers setFunctionName setModuleDefault
+  spreadArray spreadProps spreadValues toCommonJS toESM`
     .split(/\s+/)
     .map((name) => `__${name}`),
 );
