@@ -4,6 +4,7 @@ import * as maps from '@jridgewell/trace-mapping';
 import { scriptPath } from '../../calls/source/script-path.js';
 import type { RewriteOptions } from '../rewrite/rewrite.js';
 import type { InputMap } from './input-map.js';
+import { isOwnCode } from './selection.js';
 import { compilerGlue, untracedPlaces, type IsUntraced } from './untraced-places.js';
 
 export class Origins {
@@ -27,7 +28,8 @@ export class Origins {
     if (found.source === null || this.isGlue(line, column)) return undefined;
     if (found.source.includes('/node_modules/') && !this.file.includes('node_modules')) return undefined;
     const file = scriptPath(found.source);
-    if (!this.untraced.has(file)) this.untraced.set(file, untracedPlaces(file, this.textOf(found.source)));
+    if (!this.untraced.has(file))
+      this.untraced.set(file, isOwnCode(file) ? () => true : untracedPlaces(file, this.textOf(found.source)));
     return this.untraced.get(file)!(found.line, found.column) ? undefined : { file, line: found.line };
   };
 

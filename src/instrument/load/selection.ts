@@ -28,7 +28,7 @@ export function isPackageManager(file: string): boolean {
 }
 
 /** Any copy of callsight, a linked checkout too. */
-function isOwnCode(file: string): boolean {
+export function isOwnCode(file: string): boolean {
   const packageFolder = /^(.*)\/dist\//.exec(slashed(file))?.[1];
   return (
     OWN_PACKAGES.test(slashed(file)) || (!!packageFolder && manifestIn(packageFolder)?.name === 'callsight')

@@ -36,6 +36,11 @@ export interface Translation {
 const rewriter = lazy(() => require('../rewrite/rewrite.js') as typeof Rewriter);
 const originsModule = lazy(() => require('./origins.js') as typeof OriginsModule);
 
+/** What runtime/shared.ts leaves in a bundle, minified or not, also inside the string of an `eval`. */
+const EMBEDDED_CALLSIGHT = /Symbol\.for\(\\?["'`]callsight\.state\.v\d/;
+const NEEDS_MAP =
+  'it holds callsight itself, and has no source map to tell the two apart; traced() still records in it';
+
 /** Throws only when the rewriter cannot be loaded, which is no fact about the file and must not be cached. */
 export function translate(job: Job): Translation {
   const { rewrite } = rewriter();
@@ -43,6 +48,7 @@ export function translate(job: Job): Translation {
   const format = job.format ?? (isValidCommonJs(source) ? 'commonjs' : 'module');
   try {
     const origins = readOrigins(job);
+    if (!origins && EMBEDDED_CALLSIGHT.test(source)) return { format, problem: NEEDS_MAP };
     const { code, functions, followed, map } = rewrite(source, {
       file,
       format,
