@@ -6,6 +6,7 @@ import type * as TraceMapping from '@jridgewell/trace-mapping';
 import { lazy, shared } from '../runtime/shared.js';
 import type { Position } from './frames.js';
 import type * as Inspector from './source/inspector.js';
+import { MappedNames } from './source/mapped-names.js';
 import { scriptPath } from './source/script-path.js';
 
 const traceMapping = lazy(() => require('@jridgewell/trace-mapping') as typeof TraceMapping);
@@ -15,6 +16,7 @@ type MapInput = string | object;
 interface Script {
   path: string;
   map: TraceMapping.TraceMap | undefined;
+  names?: MappedNames;
 }
 
 const registered = shared('source maps', () => new Map<string, MapInput | null>());
@@ -39,13 +41,8 @@ export function originalPosition(name: string, line: number, column: number): Po
     : { file: scriptPath(found.source), line: found.line };
 }
 
-/** What the identifier that starts there was called before a bundler or minifier renamed it. */
-export function originalName(name: string, line: number, column: number): string | undefined {
-  const { map } = scriptNamed(name);
-  if (!map || line < 1 || column < 1) return undefined;
-  const segment = traceMapping().traceSegment(map, line - 1, column - 1);
-  return segment?.length === 5 && segment[0] === column - 1 ? map.names[segment[4]] : undefined;
-}
+/** Undefined for a script with no source map. */
+export const namesIn = (name: string): MappedNames | undefined => scriptNamed(name).names;
 
 function scriptNamed(name: string): Script {
   let script = scripts.get(name);
@@ -59,7 +56,7 @@ function load(name: string): Script {
     const found = isAbsolute(path) ? findMap(name, path) : findEvaluatedMap(name);
     if (!found) return { path, map: undefined };
     const map = traceMapping().AnyMap(found.map as TraceMapping.SectionedSourceMapInput, found.base.href);
-    return { path, map };
+    return { path, map, names: new MappedNames(map) };
   } catch {
     // A missing or broken map leaves the positions of the running code.
     return { path, map: undefined };

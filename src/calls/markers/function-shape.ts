@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { functionKey, functionNameOf, scriptKey, scriptOf, type Frame } from '../../runtime/stack.js';
 import { Site } from '../site.js';
-import { originalPosition } from '../source-map.js';
+import { namesIn, originalPosition } from '../source-map.js';
 import { runningSource } from '../source/inspector.js';
 import { scriptPath } from '../source/script-path.js';
 import {
@@ -58,10 +58,11 @@ export class FunctionShape {
     this.pauses = own.filter(isPause);
     this.markers = own.filter(isMarker);
     const script = scriptOf(frame);
-    const position = script
-      ? originalPosition(script, frame.getEnclosingLineNumber() ?? 1, frame.getEnclosingColumnNumber() ?? 1)
-      : {};
-    const name = nameOf(ownName || '<anonymous>', path.slice(0, Math.max(index, 0)));
+    const [line, column] = [frame.getEnclosingLineNumber() ?? 1, frame.getEnclosingColumnNumber() ?? 1];
+    const position = script ? originalPosition(script, line, column) : {};
+    const name =
+      namesIn(script)?.ofFunction(line, column - 1) ??
+      nameOf(ownName || '<anonymous>', path.slice(0, Math.max(index, 0)));
     this.site = new Site(name, position, (other) => functionKey(other) === this.key);
   }
 

@@ -3,12 +3,13 @@ import type { Pattern } from 'acorn';
 import { functionNameOf, type Frame } from '../../runtime/stack.js';
 import type { Named } from '../recorded-call.js';
 import { Site } from '../site.js';
-import { originalName, originalPosition } from '../source-map.js';
+import { originalPosition } from '../source-map.js';
 import { locateFunction, type FunctionLocation } from '../source/inspector.js';
 import { scriptPath } from '../source/script-path.js';
 import { namerForNames, namerForParameters, type ArgumentNamer } from './name-arguments.js';
 import { parametersOf } from './parameters.js';
 import { isClass, wrappers, type AnyFunction, type Wrapped } from './wrapper.js';
+import { parameterRenamer, writtenName } from './written-names.js';
 
 interface Facts {
   parameters: Pattern[] | undefined;
@@ -66,17 +67,6 @@ function without(skip: readonly string[], named: Named): Named {
   return { names: named.names.filter(keep), values: Array.from(named.values).filter(keep) };
 }
 
-/** In `const total = traced(function total…)`, a bundler renames the inner one. */
-function writtenName(ownName: unknown, text: string, location: FunctionLocation | undefined): string {
-  if (typeof ownName !== 'string') return '';
-  const standsBeforeParameters = text.slice(0, text.indexOf('(')).endsWith(` ${ownName}`);
-  const original =
-    location && standsBeforeParameters
-      ? originalName(location.script, location.line, location.column - ownName.length)
-      : undefined;
-  return original ?? ownName.replace(/^(bound )+/, '');
-}
-
 function factsOf(fn: AnyFunction, text: string): Facts {
   if (text.endsWith('{ [native code] }'))
     return { parameters: undefined, location: locateFunction(fn), agreements: 0 };
@@ -84,7 +74,10 @@ function factsOf(fn: AnyFunction, text: string): Facts {
   if (known && known.agreements >= ENOUGH_AGREEMENTS) return known;
   const location = locateFunction(fn);
   const agrees = known !== undefined && JSON.stringify(known.location) === JSON.stringify(location);
-  const parameters = known?.parameters ?? parametersOf(text) ?? inheritedParameters(fn);
+  const parameters =
+    (agrees ? known.parameters : undefined) ??
+    parametersOf(text, location && parameterRenamer(location)) ??
+    inheritedParameters(fn);
   const facts = { parameters, location, agreements: agrees ? known.agreements + 1 : 0 };
   if (factsByText.size < MOST_TEXTS) factsByText.set(text, facts);
   return facts;

@@ -1,6 +1,7 @@
 // Code that a compiler wrote, with the source map that leads back to what the user wrote.
 import { readFileSync } from 'node:fs';
 import * as maps from '@jridgewell/trace-mapping';
+import { MappedNames } from '../../calls/source/mapped-names.js';
 import { scriptPath } from '../../calls/source/script-path.js';
 import type { RewriteOptions } from '../rewrite/rewrite.js';
 import type { InputMap } from './input-map.js';
@@ -8,6 +9,7 @@ import { isOwnCode } from './selection.js';
 import { compilerGlue, untracedPlaces, type IsUntraced } from './untraced-places.js';
 
 export class Origins {
+  readonly names: MappedNames;
   private readonly map: maps.TraceMap;
   private readonly isGlue: IsUntraced;
   private readonly untraced = new Map<string, IsUntraced>();
@@ -19,6 +21,7 @@ export class Origins {
     { text, url }: InputMap,
   ) {
     this.map = maps.AnyMap(text, url);
+    this.names = new MappedNames(this.map);
     this.isGlue = compilerGlue(code);
   }
 

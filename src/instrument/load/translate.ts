@@ -54,6 +54,7 @@ export function translate(job: Job): Translation {
       format,
       vars,
       originalPosition: origins?.position,
+      originalNames: origins?.names,
     });
     if (functions === 0) return { format };
     if (format === 'commonjs' && !keepsTypes && !isValidCommonJs(code))

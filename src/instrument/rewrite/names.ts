@@ -10,8 +10,8 @@ const TAKES_TITLE = /(^|\.)(on|once|addListener|addEventListener|addHook|command
 const TAKES_ROUTE = /\.(get|post|put|patch|delete|all|use)$/;
 const ROUTE = /^\/[^?@]*$/;
 
-export function nameOf(path: Path<AnyFunction>): string {
-  const own = wrapperName(path) ?? path.node.id?.name;
+export function nameOf(path: Path<AnyFunction>, declared = path.node.id?.name): string {
+  const own = wrapperName(path) ?? declared;
   const given = givenName(path);
   if (own !== undefined) return given?.endsWith(`.${own}`) ? given : own;
   return given ?? roleOf(path);
@@ -60,7 +60,7 @@ function isCallOf(node: Node, callee: RegExp): node is CallExpression {
 }
 
 /** The `name` in `traced(fn, { name })`, which is the one that the trace shows and so the one for `--vars`. */
-function wrapperName({ parent }: Path): string | undefined {
+export function wrapperName({ parent }: Path): string | undefined {
   const options = isCallOf(parent!.node, /^traced$/) ? parent!.node.arguments[1] : undefined;
   for (const option of options?.type === 'ObjectExpression' ? options.properties : []) {
     if (option.type !== 'Property' || !isNamed(option.key, 'name')) continue;

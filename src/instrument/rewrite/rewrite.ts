@@ -1,6 +1,7 @@
 // Turns a file's source into source that records its calls. See docs/rewriting.md.
 import type { SourceMap } from 'magic-string';
 import type { Node } from 'oxc-parser';
+import type { MappedNames } from '../../calls/source/mapped-names.js';
 import { digest } from '../digest.js';
 import { REWRITTEN_MARK } from '../hooks/protocol.js';
 import { varsMatcher } from '../vars-matcher.js';
@@ -9,6 +10,7 @@ import { findFunctions } from './find-functions.js';
 import { rewriteFunction } from './function-body.js';
 import { Insertions } from './insertions.js';
 import { nameOf } from './names.js';
+import { originalNameOf } from './original-names.js';
 import { languageOf, parse } from './parse.js';
 import type { AnyFunction, Path } from './syntax.js';
 import type { Unit } from './target.js';
@@ -24,6 +26,7 @@ export interface RewriteOptions {
    * compiler's own, and is left alone.
    */
   originalPosition?: (line: number, column: number) => { file: string; line: number } | undefined;
+  originalNames?: MappedNames;
 }
 
 export interface Rewritten {
@@ -38,7 +41,8 @@ export interface Rewritten {
 }
 
 /** Throws on a syntax error. The result depends on the arguments alone. */
-export function rewrite(source: string, { file, format, vars, originalPosition }: RewriteOptions): Rewritten {
+export function rewrite(source: string, options: RewriteOptions): Rewritten {
+  const { file, format, vars, originalPosition, originalNames } = options;
   const { program, comments, locate } = parse(source, file, { lang: languageOf(file), sourceType: format });
   const positionAt = (offset: number) => {
     const { line, column } = locate(offset);
@@ -55,7 +59,7 @@ export function rewrite(source: string, { file, format, vars, originalPosition }
     if (!position) continue;
     const lineAt = (offset: number): number => positionAt(offset)?.line ?? position.line;
     const unit: Unit = { source, insertions, frame, lineAt };
-    const name = nameOf(found.written);
+    const name = originalNames ? originalNameOf(found.written, originalNames, locate) : nameOf(found.written);
     const identity = {
       [REWRITTEN_MARK]: `${fileMarker}x${bodies.length}x`,
       name,
