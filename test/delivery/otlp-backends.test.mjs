@@ -60,7 +60,7 @@ describe(
       ],
       'TLS to a plain gRPC port': [
         answering({}, { grpc: true }),
-        /does not speak TLS/,
+        parseInt(process.versions.node) >= 25 ? /needs a host name/ : /does not speak TLS/,
         undefined,
         { scheme: 'https' },
       ],

@@ -50,6 +50,11 @@ const CONNECTION_PROBLEMS: [RegExp, Problem['kind'], string][] = [
     'refused',
     'its TLS certificate is not trusted. Check the host name, or set OTEL_EXPORTER_OTLP_CERTIFICATE',
   ],
+  [
+    /ServerName to an IP address/,
+    'refused',
+    'on this Node.js, gRPC over TLS needs a host name in place of an IP address',
+  ],
   [/EPROTO|ERR_SSL|ERR_TLS/, 'refused', 'the TLS handshake failed'],
   [/HPE_/, 'refused', `it does not speak HTTP/1. If this is the gRPC port, ${USE_GRPC}`],
   [
