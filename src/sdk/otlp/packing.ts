@@ -3,6 +3,7 @@
 import type { Attributes, HrTime, SpanContext } from '@opentelemetry/api';
 import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
+import { ATTR } from '../../model/wire.js';
 import type { Signal } from './endpoint.js';
 import type { EntryReader, EntryWriter } from './entry.js';
 import type { Exportable } from './exporter.js';
@@ -18,7 +19,7 @@ const spans: Packing<ReadableSpan> = {
     writeContext(to, span.spanContext());
     to.value(span.parentSpanContext?.spanId);
     to.value(span.parentSpanContext?.isRemote);
-    to.value(span.name);
+    to.name(span.name);
     to.number(span.kind);
     writeTime(to, span.startTime);
     writeTime(to, span.endTime);
@@ -45,7 +46,7 @@ const spans: Packing<ReadableSpan> = {
       instrumentationScope: from.name(),
       spanContext: constant(readContext(from)),
       parentSpanContext: { spanId: from.value(), isRemote: from.value() },
-      name: from.value(),
+      name: from.name(),
       kind: from.number(),
       startTime: readTime(from),
       endTime: readTime(from),
@@ -122,6 +123,9 @@ function writeTime(to: EntryWriter, time: HrTime): void {
 
 const readTime = (from: EntryReader): HrTime => [from.number(), from.number()];
 
+/** Every call of a function has the same value there. */
+const isShared = (key: string): boolean => key === ATTR.file || key === ATTR.functionName;
+
 function writeAttributes(
   to: EntryWriter,
   {
@@ -133,7 +137,8 @@ function writeAttributes(
   to.number(keys.length);
   for (const key of keys) {
     to.name(key);
-    to.value(attributes[key]);
+    if (isShared(key)) to.name(attributes[key]);
+    else to.value(attributes[key]);
   }
   to.number(droppedAttributesCount);
 }
@@ -141,7 +146,10 @@ function writeAttributes(
 /** The count of dropped attributes comes next. */
 function readAttributes(from: EntryReader): Attributes {
   const attributes: Attributes = {};
-  for (let left = from.number(); left > 0; left--) attributes[from.name<string>()] = from.value();
+  for (let left = from.number(); left > 0; left--) {
+    const key = from.name<string>();
+    attributes[key] = isShared(key) ? from.name() : from.value();
+  }
   return attributes;
 }
 
