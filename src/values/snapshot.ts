@@ -42,8 +42,6 @@ export class Snapshot extends TextWriter {
   private level = 0;
   /** Inside machinery. */
   private isBrief = false;
-  /** How many keys so far were the tag's own. */
-  private tagKeys = 0;
 
   write(value: unknown, secrets: Secrets): string {
     this.secrets = secrets;
@@ -141,11 +139,9 @@ export class Snapshot extends TextWriter {
 
   /** Plain data gets a tag only if it is cut, or would read as tagged. */
   private plainObject(holder: object, keys: Keys, limit: number): void {
-    const { out, tagKeys } = this;
-    const start = out.length;
+    const start = this.out.length;
     const more = this.fields(holder, keys, limit, NO_LIMIT);
-    if (more > 0 || (this.tagKeys !== tagKeys && keys.names.includes(TAG)))
-      this.enclose(start, `${tag('object')},"fields":`, more);
+    if (more > 0 || keys.names.includes(TAG)) this.enclose(start, `${tag('object')},"fields":`, more);
   }
 
   private array(items: ArrayLike<unknown>, size: number, limit: number): void {
@@ -185,7 +181,6 @@ export class Snapshot extends TextWriter {
 
   /** Two keys can read the same once they are redacted or cut. The later one then gets its position. */
   private unusualKey(name: string, index: number, objectStart: number, limit: number): string {
-    if (name === TAG) this.tagKeys++;
     const json = this.inline(name, limit, NO_LIMIT);
     const isAltered = json !== JSON.stringify(name) || name.startsWith('[Symbol(');
     const isRepeated = isAltered && this.out.includes(`${json}:`, objectStart);
