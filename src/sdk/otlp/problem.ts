@@ -73,6 +73,11 @@ interface TransportError {
   metadata?: GrpcTrailers;
 }
 
+/** Jaeger stores no logs, so this is no loss, provided that the backend has never taken any. */
+export function declinesLogs({ signal, isSpecific }: Endpoint, problem: Problem | undefined): boolean {
+  return problem?.kind === 'absent' && signal === 'logs' && !isSpecific;
+}
+
 /** The line that tells a user of a problem. */
 export function describeProblem({ signal, shown }: Endpoint, cause: string): string {
   return `cannot send ${signal} to ${shown}: ${cause}${cause.endsWith('?') ? '' : '.'}`;

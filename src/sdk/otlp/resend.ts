@@ -7,7 +7,7 @@ import { deliver, type DeliveryHooks } from './deliver.js';
 import type { Endpoint } from './endpoint.js';
 import { Exporter, type Exportable } from './exporter.js';
 import { withSafeNumbers } from './json-numbers.js';
-import { describeProblem, type Problem } from './problem.js';
+import { declinesLogs, describeProblem, type Problem } from './problem.js';
 import { SHRUNK } from './shrink.js';
 
 const MOST_RECORDS = 512;
@@ -71,11 +71,9 @@ export class Resender implements DeliveryHooks {
   }
 
   settled({ count, lost, problem }: Parameters<DeliveryHooks['settled']>[0]): void {
-    const { signal, isSpecific } = this.endpoint;
     this.delivered += count - lost;
     this.waitingSince = performance.now();
-    if (problem?.kind === 'absent' && signal === 'logs' && !isSpecific && this.delivered === 0)
-      this.declined = true;
+    if (this.delivered === 0 && declinesLogs(this.endpoint, problem)) this.declined = true;
     else if (problem) this.options.warn(describeProblem(this.endpoint, problem.cause));
     this.givenUp ||= problem?.kind === 'timeout' || problem?.kind === 'absent';
   }

@@ -8,7 +8,7 @@ import { EntryReader } from './entry.js';
 import { Exporter, type Exportable } from './exporter.js';
 import { withSafeNumbers } from './json-numbers.js';
 import { PACKINGS } from './packing.js';
-import type { Problem } from './problem.js';
+import { declinesLogs, type Problem } from './problem.js';
 import { Queue } from './queue.js';
 
 const MOST_REQUESTS = 4;
@@ -78,10 +78,7 @@ export class Sender implements DeliveryHooks {
   }
 
   settled({ count, lost, accepted, problem }: Parameters<DeliveryHooks['settled']>[0]): void {
-    const { signal, isSpecific } = this.exporter.endpoint;
-    // Jaeger stores no logs.
-    if (problem?.kind === 'absent' && signal === 'logs' && !isSpecific && !this.wasEverAccepted)
-      this.queue.state = 'declined';
+    if (!this.wasEverAccepted && declinesLogs(this.exporter.endpoint, problem)) this.queue.state = 'declined';
     const isDeclined = this.queue.state === 'declined';
     if (!isDeclined) this.note(problem?.cause, problem !== undefined);
     if (accepted) {
