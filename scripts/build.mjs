@@ -148,8 +148,11 @@ await Promise.all([
 await Promise.all([buildChunks(link), buildEdgeEntry()]);
 // A bundler then has one copy for `import` and `require`.
 write('dist/edge.js', "module.exports = require('./edge.mjs');\n");
-for (const name of link.lazyPackages)
-  await bundle(packageFile(name), { stdin: { contents: `export * from '${name}';`, resolveDir: '.' } });
+for (const name of link.lazyPackages) {
+  // Only an import reaches a package's ES module build, and picomatch has none.
+  const contents = name === 'picomatch' ? `module.exports = require('${name}');` : `export * from '${name}';`;
+  await bundle(packageFile(name), { stdin: { contents, resolveDir: '.' } });
+}
 
 write('dist/THIRD-PARTY-LICENSES.txt', licencesOf(bundledFiles));
 chmodSync('dist/cli.js', 0o755);

@@ -34,7 +34,7 @@ const CHUNKS = {
 
 /** Packages that every traced process, or one command, would load as many files. Others stay in node_modules. */
 const BUNDLED_PACKAGES =
-  /^(@opentelemetry\/(api|context-async-hooks|core|resources|sdk-logs|sdk-trace|semantic-conventions)|@jridgewell\/trace-mapping|@modelcontextprotocol\/server)(\/|$)/;
+  /^(@opentelemetry\/(api|context-async-hooks|core|resources|sdk-logs|sdk-trace|semantic-conventions)|@jridgewell\/trace-mapping|@modelcontextprotocol\/server|picomatch)(\/|$)/;
 
 export const CHUNK_NAMES = Object.keys(CHUNKS);
 export const chunkFile = (name) => `callsight-${name}.js`;
