@@ -46,6 +46,9 @@ function write(file, text) {
 async function bundle(name, options) {
   const { outputFiles, metafile } = await build({ ...BUNDLED, outfile: join('dist', name), ...options });
   bundledFiles.push(...Object.keys(metafile.inputs));
+  // Only a file that Node compiles may use it, and chunks go through a cache of our own (launch/boot.ts).
+  const imports = Object.values(metafile.outputs).flatMap((output) => output.imports);
+  if (imports.some(({ kind }) => kind === 'dynamic-import')) throw new Error(`${name} uses import()`);
   // Mapped frames then lie inside `dist/`, by which callsight knows its own.
   const inside = (map) => map.replace(/"sources": ?\[[^\]]*\]/, (list) => list.replace(/"(\.\.\/)+/g, '"'));
   for (const { path, text } of outputFiles) write(path, path.endsWith('.map') ? inside(text) : text);

@@ -11,6 +11,7 @@ const CHUNKS = {
     /^core\/(model\/(condition|literal|match)|runtime\/(append|output-file)|settings\/config-(edit|save))\.|^values\/secrets\/source|^read\/text\/(fold|console-script)/,
   core: /^(core\/|wiring\.)/,
   runners: /^instrument\/runners\/(?!attach\.)/,
+  kept: /^collect\/outputs\/kept|^read\/store\/(kept-(passes|room|runs)|last-pass)\.|^read\/explain\/source-changes\.|^read\/diff\/(hash|sequence)\./,
   explain: /^read\/explain\//,
   exit: /^collect\/(exit\/(?!open-calls)|thread\.)/,
   boot: /^instrument\/launch\/boot\./,
@@ -25,7 +26,8 @@ const CHUNKS = {
   mcp: /^cli\/(mcp\/|commands\/mcp\.)/,
   cli: /^cli\//,
   web: /^web\//,
-  outputs: /^collect\/(otlp\/|outputs\/(flight-recorder|html-file|json|pending-lines|kept|folding-terminal))/,
+  jsonl: /^collect\/outputs\/(json|pending-lines)/,
+  outputs: /^collect\/(otlp\/|outputs\/(flight-recorder|html-file|folding-terminal))/,
   collect: /^collect\//,
   record:
     /^(record|values|read\/text)\/|^read\/store\/(assemble|entries|span-to-call)\.|^read\/query\/error-links\./,

@@ -20,17 +20,16 @@ type MayWait = (tree: string | undefined) => boolean;
 
 const elapsed = performance.now.bind(performance);
 
-/** The records of a tree for which `mayWait` holds are gathered until another is written. */
-export function createJsonlOutput(path: string, mayWait: MayWait = () => false): Output {
+export function createJsonlOutput(path: string): Output {
   const isCompressed = /\.gz$/i.test(path);
   // A file of no bytes is not gzip, so one begins with an empty member.
   const header = isCompressed ? '' : undefined;
-  return new JsonlOutput(
-    openOutputFile(path, { replace: true, isCompressed, header }),
-    isCompressed,
-    mayWait,
-  );
+  return new JsonlOutput(openOutputFile(path, { replace: true, isCompressed, header }), isCompressed);
 }
+
+/** For a file that is this run's alone. The records of a tree for which `mayWait` holds wait until another is written. */
+export const appendToJsonl = (path: string, mayWait: MayWait): Output =>
+  new JsonlOutput(openOutputFile(path), false, mayWait);
 
 class JsonlOutput implements Output {
   private readonly memory = PendingLines.allocate(LINE_LENGTH);
@@ -45,7 +44,7 @@ class JsonlOutput implements Output {
   constructor(
     private readonly file: OutputFile,
     private readonly isCompressed: boolean,
-    private readonly mayWait: MayWait,
+    private readonly mayWait: MayWait = () => false,
   ) {}
 
   spanEnded(span: ReadableSpan, tree: string): void {

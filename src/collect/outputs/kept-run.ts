@@ -8,7 +8,7 @@ import { existsSync, statSync, writeFileSync } from '../../core/runtime/fs.js';
 import { lazy } from '../../core/runtime/shared.js';
 import type * as Room from '../../read/store/kept-room.js';
 import { toMilliseconds } from '../spans/records.js';
-import { createJsonlOutput } from './jsonl-file.js';
+import { appendToJsonl } from './jsonl-file.js';
 import { copySource } from './kept-source.js';
 import { byTest, type IsOpenTest } from './kept-tests.js';
 import type { Output } from './output.js';
@@ -25,7 +25,7 @@ function createWriter(folder: string, isOpenTest: IsOpenTest): Output {
   // A process may outlive its run by so long that the run is no longer kept.
   if (!existsSync(join(folder, FILES.about)))
     return { spanEnded() {}, logEmitted() {}, flushSync() {}, close() {} };
-  const file = createJsonlOutput(join(folder, FILES.trace), isOpenTest);
+  const file = appendToJsonl(join(folder, FILES.trace), isOpenTest);
   const space = new Space(folder);
   const keepSourceOf = copySource(folder);
   let lastStart = 0;
@@ -93,12 +93,21 @@ class Space {
   private check(): void {
     const size = statSync(join(this.folder, FILES.trace), { throwIfNoEntry: false })?.size ?? Infinity;
     if (size < this.granted) return;
-    if (!this.isFull && size < LIMITS.run - LIMITS.step && room().makeRoom()) {
-      this.granted = size + LIMITS.step / 2;
-      return;
-    }
+    if (!this.isFull && size < LIMITS.run - LIMITS.step && this.growsPast(size)) return;
     this.hasReserve = size < this.granted + LIMITS.step / 4;
     this.isFull = true;
     this.writeCount();
+  }
+
+  /** Making room takes a look at all that is kept, so the first process to need a grant leaves a mark for the rest. */
+  private growsPast(size: number): boolean {
+    const grants = Math.floor(size / (LIMITS.step / 2));
+    const mark = join(this.folder, `granted.${grants}`);
+    if (!existsSync(mark)) {
+      if (!room().makeRoom()) return false;
+      writeFileSync(mark, '', { mode: 0o600 });
+    }
+    this.granted = (grants + 1) * (LIMITS.step / 2);
+    return true;
   }
 }

@@ -11,34 +11,57 @@ import { redactSource } from '../../values/secrets/source.js';
 /** More is a bundle's wrapper or minified code, which nobody reads. */
 const MAX_FUNCTION_LENGTH = 100_000;
 
+/** The start of a line that `append` wrote. */
+const COPIED = /^{"hash":"(\w+)","line":(\d+),"endLine":(\d+),.*"}$/gm;
+
 interface SourceFile {
-  /** As they were at the first call of any of its functions, since a server's files are edited while it runs. */
-  lines: string[] | undefined;
+  /** As it was at the first call of any of its functions, since a server's files are edited while it runs. */
+  text: string | undefined;
+  lines?: string[];
   copied: Set<number>;
 }
+
+const keyOf = (line: number, endLine: number): number => line * 2 ** 26 + endLine;
 
 export function copySource(folder: string): (span: ReadableSpan) => void {
   const path = join(folder, FILES.source);
   const files = new Map<string, SourceFile>();
+  const copiedBefore = copiedIn(path);
   return ({ attributes }) => {
     const { [ATTR.sourceHash]: hash, [ATTR.line]: line, [ATTR.endLine]: endLine } = attributes;
     if (typeof hash !== 'string' || typeof line !== 'number' || typeof endLine !== 'number') return;
     if (!currentSettings().source) return;
     let file = files.get(hash);
-    if (!file) files.set(hash, (file = { lines: linesOf(attributes[ATTR.file], hash), copied: new Set() }));
-    const key = line * 2 ** 26 + endLine;
-    if (!file.lines || file.copied.has(key)) return;
+    if (!file) {
+      file = { text: textOf(attributes[ATTR.file], hash), copied: copiedBefore.get(hash) ?? new Set() };
+      files.set(hash, file);
+    }
+    const key = keyOf(line, endLine);
+    if (file.text === undefined || file.copied.has(key)) return;
     file.copied.add(key);
+    file.lines ??= file.text.split(/\r\n|[\n\r\u2028\u2029]/);
     const text = file.lines.slice(line - 1, endLine).join('\n');
     if (text.length <= MAX_FUNCTION_LENGTH) append(path, { hash, line, endLine, text: redactSource(text) });
   };
 }
 
+/** By the hash of their file. The processes of a suite call the same functions, and hiding secrets takes time. */
+function copiedIn(path: string): Map<string, Set<number>> {
+  const copied = new Map<string, Set<number>>();
+  try {
+    for (const [, hash = '', line, endLine] of readFileSync(path, 'latin1').matchAll(COPIED))
+      copied.set(hash, (copied.get(hash) ?? new Set<number>()).add(keyOf(Number(line), Number(endLine))));
+  } catch {
+    // This process is the first.
+  }
+  return copied;
+}
+
 /** Undefined unless the file is still the one that was loaded. */
-function linesOf(file: unknown, hash: string): string[] | undefined {
+function textOf(file: unknown, hash: string): string | undefined {
   try {
     const text = readFileSync(String(file), 'utf8').replace(/^\uFEFF/, '');
-    return hashOfSource(text) === hash ? text.split(/\r\n|[\n\r\u2028\u2029]/) : undefined;
+    return hashOfSource(text) === hash ? text : undefined;
   } catch {
     return undefined;
   }

@@ -28,8 +28,16 @@ const originalFs = shared('fs', () =>
     .map((name) => [name, fs[name]] as const),
 );
 
+function isStubbed(): boolean {
+  // This runs at each use of the file system, mostly before V8 has optimized it.
+  for (let index = 0; index < originalFs.length; index++)
+    if (fs[originalFs[index]![0]] !== originalFs[index]![1]) return true;
+  return false;
+}
+
 /** Sets aside the stubs that the program has put on `fs`. Node's `require`, and `fs` itself, call through them. */
 export function withOwnFs<T>(work: () => T): T {
+  if (!isStubbed()) return work();
   const stubs = originalFs
     .filter(([name, original]) => fs[name] !== original)
     .map(([name, original]) => {

@@ -14,8 +14,9 @@ export const LARGER_STACK = '--stack-size=1999';
 /** The chunks that had no compiled code in the cache, by the file that should hold it. */
 const uncached = new Map<string, Script>();
 
-/** V8 does not check what it is given, and damaged code would crash it. */
-const checksum = (bytes: Uint8Array): number => process.getBuiltinModule('node:zlib').crc32(bytes);
+/** V8 does not check what it is given, and damaged code would crash it. The loader needs `node:crypto` anyway. */
+const checksum = (bytes: Uint8Array): number =>
+  process.getBuiltinModule('node:crypto').createHash('sha1').update(bytes).digest().readUInt32BE();
 
 /** The files that the cache lacks. Asked for at the end, they include the functions that have run. */
 export function missingCode(): [path: string, content: Buffer][] {
@@ -39,19 +40,21 @@ export function forgetLargerStack(): void {
 
 /** Has the chunks that `entry` requires, and those that they require, loaded through the cache. */
 export function useCodeCache(entry: NodeJS.Module): void {
-  const folder = inheritedFolder();
+  const { codeCache: folder, explainsTests } = inheritedContext();
   // Node maps stack frames only in files that it has compiled itself.
   if (!folder || process.permission || process.sourceMapsEnabled) return;
   const { readFileSync, statSync } = process.getBuiltinModule('node:fs');
-  const { join } = process.getBuiltinModule('node:path');
+  const { sep } = process.getBuiltinModule('node:path');
   const { Module, createRequire } = process.getBuiltinModule('node:module');
   const { Script } = process.getBuiltinModule('node:vm');
   const plainRequire = createRequire(entry.filename);
+  // The cache holds the functions that have run, and a test runs others.
+  const prefix = `${folder}${sep}v8-${process.version}-${process.arch}-${explainsTests ? 'test' : 'run'}`;
 
   function compile(file: string, name: string): Script {
     // V8 checks its own version and flags, but of the source only the length.
     const { size, mtimeMs } = statSync(file);
-    const path = join(folder!, `v8-${process.version}-${process.arch}-${name}-${size}-${mtimeMs}`);
+    const path = `${prefix}-${name}-${size}-${mtimeMs}`;
     let cachedData;
     try {
       const saved = readFileSync(path);
@@ -66,10 +69,9 @@ export function useCodeCache(entry: NodeJS.Module): void {
   }
 
   function load(id: string): unknown {
-    // Only a file that Node compiles may use `import()`, which some chunks off the everyday path do.
-    const name = /^\.\/callsight-(core|context|launch|exit|hooks|record|collect)\.js$/.exec(id)?.[1];
+    const name = /^\.\/(?:callsight|package)-([\w-]+)\.js$/.exec(id)?.[1];
     if (!name) return plainRequire(id);
-    const file = join(entry.path, id);
+    const file = entry.path + sep + id.slice(2);
     if (!plainRequire.cache[file]) {
       const chunk = Object.assign(new Module(file), { filename: file, loaded: true });
       const run = compile(file, name).runInThisContext() as (...args: unknown[]) => void;
@@ -82,10 +84,10 @@ export function useCodeCache(entry: NodeJS.Module): void {
   entry.require = load;
 }
 
-function inheritedFolder(): string | undefined {
+function inheritedContext(): Partial<RunContext> {
   try {
-    return (JSON.parse(process.env.CALLSIGHT_RUN ?? '{}') as RunContext).codeCache;
+    return { ...(JSON.parse(process.env.CALLSIGHT_RUN ?? '{}') as RunContext) };
   } catch {
-    return undefined;
+    return {};
   }
 }

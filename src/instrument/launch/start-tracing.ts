@@ -49,7 +49,7 @@ export function startTracing(): void {
   const share = inherited ? () => passOn(run) : beginRun(run, facts, settings.values);
   children().followChildren(createAdditions(settings, share));
   if (!isTraced) return;
-  if (run.codeCache && isMainThread) process.on('exit', saveCompiledCode);
+  if (run.codeCache && isMainThread) process.on('exit', () => saveCompiledCode(facts));
 
   hooks().installHooks({ isSupervised });
   const { include, exclude, vars, match } = settings.values;
@@ -114,7 +114,9 @@ function beginRun(run: RunContext, facts: Facts, { include, vars }: Settings): (
   return () => Object.assign(run, { folder: (folder ??= openRunFolder())?.path });
 }
 
-function saveCompiledCode(): void {
+function saveCompiledCode(facts: Facts): void {
+  // A process that has recorded nothing has compiled too little to spare the others.
+  if (!listFacts(facts).includes('recorded')) return;
   try {
     for (const [path, content] of missingCode()) {
       // A reader sees a whole file or none.

@@ -14,6 +14,7 @@ import {
 } from '../../core/runtime/fs.js';
 import { ownFile } from '../../core/runtime/own-files.js';
 import { lazy } from '../../core/runtime/shared.js';
+import { inheritedRun } from '../launch/run-context.js';
 
 const MAX_BYTES = 200 * 1024 * 1024;
 const MAX_ENTRIES = 10_000;
@@ -29,7 +30,7 @@ interface Entry<T> {
 export type DependOn = (file: string) => void;
 
 const cache = lazy(() => ({
-  folder: cacheFolder('code'),
+  folder: inheritedRun()?.codeCache ?? cacheFolder('code'),
   // A checkout changes without a new version number, so its build counts too.
   versions: [VERSION, stampOf(ownFile('register.js')), process.version],
 }));
@@ -78,7 +79,7 @@ function trim(folder: string): void {
   const entries = [folder, dirname(folder)].flatMap((parent) =>
     readdirSync(parent).flatMap((name) => {
       const path = join(parent, name);
-      const stats = /^[\da-f]{64}/.test(name) ? statSync(path, { throwIfNoEntry: false }) : undefined;
+      const stats = /^([\da-f]{64}|v8-)/.test(name) ? statSync(path, { throwIfNoEntry: false }) : undefined;
       return stats ? [{ path, size: stats.size, time: stats.mtimeMs }] : [];
     }),
   );

@@ -2,7 +2,7 @@
 // short head is compared first, and then nothing is written.
 import type { Attributes, Records } from '../../core/model/records.js';
 import { ATTR } from '../../core/model/wire.js';
-import { hashOfSource } from '../../core/runtime/digest.js';
+import { digest, hashOfSource } from '../../core/runtime/digest.js';
 import { readFileSync, statSync } from '../../core/runtime/fs.js';
 import { lazy } from '../../core/runtime/shared.js';
 import { redactSource } from '../../values/secrets/source.js';
@@ -34,7 +34,7 @@ export interface Try {
 
 interface Head extends Omit<Try, 'records'> {
   /** Of what the calls were given and gave. */
-  checksum: number;
+  checksum: string;
   noise: Differences.Noise;
   /** With an earlier pass of the same source. */
   wasCompared?: boolean;
@@ -144,7 +144,7 @@ function textOf(file: string): string | undefined {
 }
 
 /** It runs for every passing test, so it is a checksum, and spells out no JSON. */
-function checksumOf({ spans, logs }: Records): number {
+function checksumOf({ spans, logs }: Records): string {
   const parts: unknown[] = logs.map(({ body }) => JSON.stringify(body));
   const add = (attributes: Attributes): void => {
     for (const key in attributes) if (!VARIES.has(key)) parts.push(attributes[key]);
@@ -154,7 +154,7 @@ function checksumOf({ spans, logs }: Records): number {
     add(attributes);
     for (const event of events) add(event.attributes);
   }
-  return zlib().crc32(parts.join('\n'));
+  return digest(parts.join('\n'));
 }
 
 /** Spans repeat themselves so much that even the quickest level leaves a tenth. */
