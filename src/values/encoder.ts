@@ -149,6 +149,7 @@ class Encoder {
   }
 
   private limitedText(whole: string, secrets: Secrets, length: number): string {
+    if (whole.length <= length && isSimple(whole) && !secrets.appearIn(whole)) return detached(whole);
     const { text, more } = this.redactor.excerpt(whole, secrets, length, TEXT_BYTES);
     return detached((more === 0 ? text : `${text}… (${more} more)`).replace(LONE_SURROGATES, '\ufffd'));
   }

@@ -65,6 +65,11 @@ export function functionName(callable: unknown): string {
   return typeof name === 'string' ? name : '';
 }
 
+/** A class cannot be given another prototype, which spares most functions a look at their source. */
+export const isClass = (callable: object): boolean =>
+  getOwnPropertyDescriptor(callable, 'prototype')?.writable === false &&
+  /^class[\s{]/.test(sourceOf(callable));
+
 /** Enumerable own keys. `names` may be only the first of `size`. */
 export interface Keys {
   names: (string | symbol)[];

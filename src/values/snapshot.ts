@@ -94,8 +94,8 @@ export class Snapshot extends TextWriter {
   private object(object: object, mayEnter: boolean, limit: number): void {
     const { items } = this.limits;
     if (this.work >= MAX_WORK && !isArray(object)) return this.opaque(lineageOf(object).name);
-    const prototype: unknown = getPrototypeOf(object);
     if (mayEnter && !this.isBrief) {
+      const prototype: unknown = getPrototypeOf(object);
       if (prototype === Object.prototype && !isView(object)) {
         const keys = keysOf(object, items);
         this.work += listingWork(keys);
@@ -120,8 +120,7 @@ export class Snapshot extends TextWriter {
     if (view.kind === 'list' && view.class === 'Array') return this.array(view.items, view.size, limit);
     if (view.kind === 'list' && view.bytes && this.spellsSecret(view.bytes, this.limits.items))
       view = { kind: 'bytes', class: view.class, size: view.size, start: Buffer.alloc(0) };
-    this.openTag(view.kind, view.class);
-    if ('size' in view) out.write(`,"size":${view.size}`);
+    this.openTag(view.kind, view.class, 'size' in view ? view.size : undefined);
     let more = 0;
     switch (view.kind) {
       case 'text':
@@ -147,7 +146,8 @@ export class Snapshot extends TextWriter {
         more = this.taggedFields(view, limit);
         if (view.keys.isStale) out.write(STALE);
     }
-    out.write(`${moreField(more)}}`);
+    if (more > 0) out.write(moreField(more));
+    out.byte(CLOSE_FIELDS);
   }
 
   private taggedFields(view: View & { holder: object; keys: Keys }, limit: number): number {

@@ -2,7 +2,7 @@ import { REDACTED, TAG, type Tagged } from '../core/model/value.js';
 import type { Settings } from '../core/settings/table.js';
 import type { GrowingStrings } from './growing-strings.js';
 import { JsonBytes, pieceOf, type Piece } from './json-bytes.js';
-import { functionName, isProxy, sourceOf } from './properties.js';
+import { functionName, isClass, isProxy } from './properties.js';
 import type { Redactor } from './secrets/redactor.js';
 import { remember } from './secrets/remember.js';
 import type { Label } from './secrets/names.js';
@@ -33,6 +33,11 @@ const REMEMBERING_WORK = 20;
 const HEX_BYTES = 32;
 const [TRUE, FALSE, NULL] = [pieceOf('true'), pieceOf('false'), pieceOf('null')];
 const UNDEFINED = pieceOf(`${tag('undefined')}}`);
+const [FUNCTION, IS_CLASS] = [pieceOf(`${tag('function')},"name":`), pieceOf(',"isClass":true')];
+const SIZE = pieceOf(',"size":');
+const CLOSE = 0x7d;
+/** By kind: a tagged object's text up to its class. */
+const openings: Partial<Record<Tagged[typeof TAG], Piece>> = Object.create(null) as object;
 
 /** Writes the JSON text of all that holds no other value. `limit` is the length that the text should stay under. */
 export class TextWriter {
@@ -70,12 +75,17 @@ export class TextWriter {
 
   private taggedPrimitive(value: unknown): void {
     if (typeof value === 'bigint') return this.out.write(`${tag('bigint')},"text":"${bigintText(value)}"}`);
-    if (typeof value === 'symbol')
-      return this.out.write(`${tag('symbol')},"text":${this.name(String(value))}}`);
     if (isProxy(value)) return this.opaque('Proxy');
-    const isClass = /^class[\s{]/.test(sourceOf(value));
-    const name = this.name(functionName(value));
-    this.out.write(`${tag('function')},"name":${name}${isClass ? ',"isClass":true' : ''}}`);
+    const { out } = this;
+    if (typeof value === 'symbol') {
+      out.write(`${tag('symbol')},"text":`);
+      this.name(String(value));
+    } else {
+      out.piece(FUNCTION);
+      this.name(functionName(value));
+      if (isClass(value as object)) out.piece(IS_CLASS);
+    }
+    out.byte(CLOSE);
   }
 
   private string(text: string, limit: number): void {
@@ -102,20 +112,29 @@ export class TextWriter {
     return stringify(more === 0 ? shown : `${shown}… (${more} more)`);
   }
 
-  /** The JSON for the name of a class, function or symbol. */
-  private name(text: string): string {
-    const isFixed = this.key(text).json !== undefined && !this.secrets.appearIn(text);
-    return isFixed ? `"${text}"` : this.inline(text, 0, MAX_NAME_LENGTH, true);
+  /** Writes the name of a class, function or symbol. */
+  private name(text: string): void {
+    const { out } = this;
+    const { json } = this.key(text);
+    if (json === undefined || this.secrets.appearIn(text))
+      return out.write(this.inline(text, 0, MAX_NAME_LENGTH, true));
+    // That of a key, without its colon.
+    out.piece(json);
+    out.length--;
   }
 
   /** Leaves the tagged object open. */
-  protected openTag(kind: Tagged[typeof TAG], className: string): void {
-    this.out.write(`${tag(kind)},"class":${this.name(className)}`);
+  protected openTag(kind: Tagged[typeof TAG], className: string, size?: number): void {
+    this.out.piece((openings[kind] ??= pieceOf(`${tag(kind)},"class":`)));
+    this.name(className);
+    if (size === undefined) return;
+    this.out.piece(SIZE);
+    this.out.number(size);
   }
 
   protected opaque(className: string, size?: number): void {
-    this.openTag('opaque', className);
-    this.out.write(size === undefined ? '}' : `,"size":${size}}`);
+    this.openTag('opaque', className, size);
+    this.out.byte(CLOSE);
   }
 
   /** Bytes that spell a secret are left out. */

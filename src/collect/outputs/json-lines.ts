@@ -1,13 +1,16 @@
 // OTLP JSON Lines. The text is written directly, which is several times quicker than the SDK's serializer, and
-// keeps the numbers that it spoils (NaN, the infinities, whole numbers beyond 64 bits).
+// keeps the numbers that it spoils (NaN, the infinities, whole numbers beyond 64 bits). What each span
+// passes through joins with `+`, since V8 converts each part of a template anew, and keeps the text that repeats.
 import { types } from 'node:util';
 import type { HrTime, Link, SpanContext } from '@opentelemetry/api';
 import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
 import { ATTR } from '../../core/model/wire.js';
 import { now } from '../../core/runtime/clock.js';
+import { detached } from '../../values/strings.js';
 import { toHrTime, type SpanEvent } from '../spans/records.js';
 
+type Fields = Record<string, unknown>;
 type Origin = Pick<ReadableSpan | ReadableLogRecord, 'resource' | 'instrumentationScope'>;
 
 /** A line is an opening, then records with commas between them, then this. */
@@ -22,6 +25,7 @@ const ACTIVE = /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 const NOT_PLAIN = /[^\x20\x21\x23-\x5b\x5d-\x7e]/;
 const MAX_KEYS = 2000;
 const MAX_KEPT_LENGTH = 4000;
+const MAX_COMMON_LENGTH = 300;
 const NO_VALUE = Symbol();
 
 /** The text of a trace file. An open span is written as unfinished. */
@@ -64,11 +68,20 @@ function lineOpenings(resources: string, scopes: string, records: string): (orig
 export function spanJson(span: ReadableSpan): string {
   const { parentSpanContext: parent, status, events, links, ended } = span;
   const attributes = ended ? span.attributes : { ...span.attributes, [ATTR.unfinished]: true };
+  const keys = Object.keys(attributes);
+  const { nameFields, attributesStart, values } = commonPart(span, keys, attributes);
   return (
-    `{${contextFields(span.spanContext(), parent?.isRemote)}${textField('parentSpanId', parent?.spanId)}` +
-    `,"name":${quote(span.name)},"kind":${span.kind + 1},"startTimeUnixNano":"${nanoseconds(span.startTime)}"` +
-    `,"endTimeUnixNano":"${nanoseconds(ended ? span.endTime : toHrTime(now()))}"` +
-    attributeFields(attributes, span.droppedAttributesCount) +
+    '{' +
+    contextFields(span.spanContext(), parent?.isRemote) +
+    (parent?.spanId ? ',"parentSpanId":' + quote(parent.spanId) : '') +
+    nameFields +
+    nanoseconds(span.startTime) +
+    '","endTimeUnixNano":"' +
+    nanoseconds(ended ? span.endTime : toHrTime(now())) +
+    attributesStart +
+    keyValues(attributes, keys, values.length) +
+    ']' +
+    countField('droppedAttributesCount', span.droppedAttributesCount) +
     (events.length > 0 ? `,"events":[${events.map(eventJson).join(',')}]` : '') +
     countField('droppedEventsCount', span.droppedEventsCount) +
     (links.length > 0 ? `,"links":[${links.map(linkJson).join(',')}]` : '') +
@@ -78,6 +91,44 @@ export function spanJson(span: ReadableSpan): string {
       : ',"status":{}}')
   );
 }
+
+/** What all the spans of one name have had in common, such as their function's position. */
+interface CommonPart {
+  kind: number;
+  /** The text up to the start time, and from the end time to the first attribute that differs. */
+  nameFields: string;
+  attributesStart: string;
+  keys: string[];
+  values: unknown[];
+}
+
+const commonParts = new Map<string, CommonPart>();
+
+function commonPart({ name, kind }: ReadableSpan, keys: string[], attributes: Fields): CommonPart {
+  const known = commonParts.get(name);
+  let count = 0;
+  if (known?.kind === kind) {
+    while (count < known.keys.length && known.keys[count] === keys[count]) {
+      if (known.values[count] !== attributes[keys[count]!]) break;
+      count++;
+    }
+    if (count === known.keys.length) return known;
+  } else while (count < keys.length && isSmall(attributes[keys[count]!])) count++;
+  const common = keys.slice(0, count);
+  const part = {
+    kind,
+    nameFields: detached(`,"name":${quote(name)},"kind":${kind + 1},"startTimeUnixNano":"`),
+    attributesStart: detached(`","attributes":[${keyValues(attributes, common)}`),
+    keys: common,
+    values: common.map((key) => attributes[key]),
+  };
+  if (commonParts.size >= MAX_KEYS) commonParts.clear();
+  commonParts.set(name, part);
+  return part;
+}
+
+const isSmall = (value: unknown): boolean =>
+  typeof value === 'string' ? value.length <= MAX_COMMON_LENGTH : typeof value !== 'object';
 
 export function logJson(log: ReadableLogRecord): string {
   return (
@@ -101,10 +152,14 @@ function linkJson({ context, attributes, droppedAttributesCount }: Link): string
   return `{${contextFields(context, context.isRemote)}${attributeFields(attributes, droppedAttributesCount)}}`;
 }
 
+let latestTrace = { id: undefined as string | undefined, json: '' };
+
 function contextFields({ traceId, spanId, traceFlags, traceState }: SpanContext, isRemote?: boolean): string {
   const flags = (traceFlags & 0xff) | HAS_IS_REMOTE | (isRemote ? IS_REMOTE : 0);
   const state = textField('traceState', traceState?.serialize());
-  return `"traceId":${quote(traceId)},"spanId":${quote(spanId)}${state},"flags":${flags}`;
+  if (traceId !== latestTrace.id)
+    latestTrace = { id: traceId, json: `"traceId":${quote(traceId)},"spanId":` };
+  return latestTrace.json + quote(spanId) + state + (',"flags":' + flags);
 }
 
 function attributeFields(attributes: object | undefined, dropped: number | undefined): string {
@@ -115,32 +170,36 @@ const textField = (name: string, text: string | undefined): string =>
   text ? `,"${name}":${quote(text)}` : '';
 const countField = (name: string, count: number | undefined): string => (count ? `,"${name}":${count}` : '');
 
+let latestSecond = { value: 0, text: '' };
+
 function nanoseconds(time: HrTime): string {
-  const fraction = String(Math.trunc(time[1]));
-  return time[0] === 0 ? fraction : Math.trunc(time[0]) + fraction.padStart(9, '0');
+  const fraction = '' + Math.trunc(time[1]);
+  if (time[0] === 0) return fraction;
+  if (time[0] !== latestSecond.value) latestSecond = { value: time[0], text: '' + Math.trunc(time[0]) };
+  return latestSecond.text + (fraction.length < 9 ? fraction.padStart(9, '0') : fraction);
 }
 
 /** The text of each key's latest attribute. Calls in a row often share a file, a name or an argument. */
 const latestByKey = new Map<string, { opening: string; value: unknown; json: string }>();
 
-function keyValues(attributes: object): string {
+function keyValues(attributes: object, keys = Object.keys(attributes), from = 0): string {
   let text = '';
-  for (const key of Object.keys(attributes)) {
-    const json = keyValue(key, (attributes as Record<string, unknown>)[key]);
-    text += text ? `,${json}` : json;
+  for (let index = from; index < keys.length; index++) {
+    const json = keyValue(keys[index]!, (attributes as Fields)[keys[index]!]);
+    text += index > 0 ? json : json.slice(1);
   }
   return text;
 }
 
+/** With a comma before it. */
 function keyValue(key: string, value: unknown): string {
   let latest = latestByKey.get(key);
   if (!latest) {
-    // Unlike `+`, `join` gives a flat string, which is quicker to copy each time.
-    latest = { opening: ['{"key":', quote(key), ',"value":'].join(''), value: NO_VALUE, json: '' };
+    latest = { opening: detached(`,{"key":${quote(key)},"value":`), value: NO_VALUE, json: '' };
     if (latestByKey.size < MAX_KEYS) latestByKey.set(key, latest);
   }
   if (latest.value === value) return latest.json;
-  const json = `${latest.opening}${anyValue(value)}}`;
+  const json = latest.opening + anyValue(value) + '}';
   if (typeof value !== 'object' && json.length <= MAX_KEPT_LENGTH) {
     latest.value = value;
     latest.json = json;
@@ -149,10 +208,10 @@ function keyValue(key: string, value: unknown): string {
 }
 
 function anyValue(value: unknown): string {
-  if (typeof value === 'string') return `{"stringValue":${quote(value)}}`;
-  if (typeof value === 'boolean') return `{"boolValue":${value}}`;
+  if (typeof value === 'string') return '{"stringValue":' + quote(value) + '}';
+  if (typeof value === 'boolean') return value ? '{"boolValue":true}' : '{"boolValue":false}';
   if (typeof value === 'number') {
-    if (Number.isSafeInteger(value)) return `{"intValue":"${value}"}`;
+    if (Number.isSafeInteger(value)) return '{"intValue":"' + value + '"}';
     return Number.isFinite(value) ? `{"doubleValue":${value}}` : `{"doubleValue":"${value}"}`;
   }
   if (typeof value !== 'object' || value === null) return '{}';
@@ -162,7 +221,7 @@ function anyValue(value: unknown): string {
 }
 
 function quote(text: string): string {
-  return NOT_PLAIN.test(text) ? JSON.stringify(text).replace(ACTIVE, escape) : `"${text}"`;
+  return NOT_PLAIN.test(text) ? JSON.stringify(text).replace(ACTIVE, escape) : '"' + text + '"';
 }
 
 const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;

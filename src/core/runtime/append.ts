@@ -7,6 +7,9 @@ const SETTLED = 50;
 
 /** For each file, the size at which it was last found cut. On a full disk it stays so. */
 const cutAt = new Map<number, number>();
+/** The size of the latest file if nobody else has added to it. Reading there is much quicker than asking for it. */
+const expected = { descriptor: -1, size: 0 };
+const last = Buffer.alloc(2);
 
 /** A middling level takes half the time of the default, for a file that is a little larger. */
 const gzip = (text: string | Uint8Array): Buffer =>
@@ -19,15 +22,20 @@ export function appendLines(descriptor: number, lines: string | Uint8Array, isCo
   const areWhole = typeof lines !== 'string' || lines.endsWith('\n');
   if (areWhole && endsInCutLine(descriptor)) writeAll(descriptor, '\n');
   writeAll(descriptor, lines);
+  if (expected.descriptor === descriptor) expected.size += Buffer.byteLength(lines);
 }
 
 function endsInCutLine(descriptor: number): boolean {
-  const last = Buffer.alloc(1);
   try {
+    const isAsExpected =
+      expected.descriptor === descriptor && readSync(descriptor, last, 0, 2, expected.size - 1) === 1;
+    if (isAsExpected && last[0] === NEWLINE) return false;
+    expected.descriptor = -1;
     let seen = 0;
     for (let unchanged = 0; unchanged < SETTLED; sleep(1)) {
       const stats = fstatSync(descriptor);
       if (!stats.isFile() || stats.size === 0) return false;
+      Object.assign(expected, { descriptor, size: stats.size });
       if (readSync(descriptor, last, 0, 1, stats.size - 1) === 0 || last[0] === NEWLINE) return false;
       if (stats.size === cutAt.get(descriptor)) return true;
       unchanged = stats.size === seen ? unchanged + 1 : 0;

@@ -2,8 +2,6 @@
 
 /** The start of a text says enough. */
 const MAX_READ_LENGTH = 256;
-const WORD = /^(?:\p{Lu}?\p{Ll}{1,14}|\p{Lu}{1,14})$/u;
-const PROSE = /^[^\s\d]*\p{L}{2}[,.:!?]?\s+(?:\S+\s+)*?\p{L}{2}|^[\p{Lo}\p{P}\s]+$/u;
 const STRUCTURED = new RegExp(
   [
     String.raw`^-?\d{1,5}(?:\.\d+)? ?[a-z%]{0,7}$`,
@@ -17,12 +15,15 @@ const STRUCTURED = new RegExp(
 const UUID = /[\da-f]{8}-(?:[\da-f]{4}-){3}[\da-f]{12}/i;
 const PIECE = /[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g;
 
-export const isWord = (text: string): boolean => WORD.test(text);
+// Patterns with Unicode properties stand inside their functions, because making them slows every start.
+export const isWord = (text: string): boolean => /^(?:\p{Lu}?\p{Ll}{1,14}|\p{Lu}{1,14})$/u.test(text);
+const isProse = (text: string): boolean =>
+  /^[^\s\d]*\p{L}{2}[,.:!?]?\s+(?:\S+\s+)*?\p{L}{2}|^[\p{Lo}\p{P}\s]+$/u.test(text);
 
 /** One word, or a sentence: nothing that a machine gives out as a key. */
 export function isWording(text: string): boolean {
   const start = text.slice(0, MAX_READ_LENGTH);
-  return isWord(start) ? !/secret/i.test(start) : PROSE.test(start) && !hasRandomRun(start, 16);
+  return isWord(start) ? !/secret/i.test(start) : isProse(start) && !hasRandomRun(start, 16);
 }
 
 /** Wording, or a quantity, date, address, URL or path. */

@@ -12,6 +12,7 @@ import { isSecret } from './verdict.js';
 import { SecretLabels } from './labels.js';
 import { findShapes, mayHaveShape } from './shapes.js';
 import type { Echo, Secrets } from './secrets.js';
+import { isSimple } from '../simple-text.js';
 import { detached, wholeCharacters, type Range } from '../strings.js';
 
 /** How far past a cut the rules look, so that they know a secret that straddles it. */
@@ -50,7 +51,7 @@ export class Redactor {
 
   /** True only when `text` has nothing to hide, and is ASCII that JSON leaves as it is. */
   isPlain(text: string, secrets: Secrets): boolean {
-    return !NOT_PLAIN.test(text) && this.isClean(text, secrets);
+    return isSimple(text) ? !secrets.appearIn(text) : !NOT_PLAIN.test(text) && this.isClean(text, secrets);
   }
 
   /** At most `length` characters of `text`, and as many as `measure` finds to fit in `bytes`. */
