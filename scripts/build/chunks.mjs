@@ -8,7 +8,7 @@ import { existsSync } from 'node:fs';
 const CHUNKS = {
   // V8 scans all of a chunk, so what a plain call does not reach stays out of the chunks that it loads.
   extras:
-    /^core\/(model\/(condition|literal|match)|runtime\/(append|output-file)|settings\/config-(edit|save))\.|^values\/secrets\/source|^read\/text\/(fold|console-script)/,
+    /^core\/(model\/(condition|literal|match)|runtime\/(append|lists|output-file)|settings\/config-(edit|save))\.|^values\/secrets\/source|^read\/text\/(fold|console-script)/,
   core: /^(core\/|wiring\.)/,
   runners: /^instrument\/runners\/(?!attach\.)/,
   kept: /^collect\/outputs\/kept|^read\/store\/(kept-(passes|room|runs)|last-pass)\.|^read\/explain\/source-changes\.|^read\/diff\/(hash|sequence)\./,

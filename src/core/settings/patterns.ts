@@ -12,15 +12,21 @@ export function nameMatcher(patterns: readonly string[]): (name: string) => bool
     !unwanted.some((pattern) => pattern.test(name));
 }
 
-/** As questions and `when` take a name: a comma list of patterns, in which `total` also finds `Cart.total`. */
+/** As `nameMatcher`, but `total` also stands for `Cart.total` and `Cart.#total`, and no patterns match no name. */
+export function memberMatcher(patterns: readonly string[]): (name: string) => boolean {
+  if (patterns.length === 0) return () => false;
+  return nameMatcher(
+    patterns.flatMap((part) => [part, part.replace(/^-?/, '$&*.'), part.replace(/^-?/, '$&*.#')]),
+  );
+}
+
+/** As questions and `when` take a name: a comma list of patterns for `memberMatcher`. */
 export function nameFinder(pattern: string): (name: string) => boolean {
   const patterns = pattern
     .split(',')
     .map((part) => part.trim())
     .filter(Boolean);
-  const matches = nameMatcher(
-    patterns.flatMap((part) => [part, part.replace(/^-?/, '$&*.'), part.replace(/^-?/, '$&*.#')]),
-  );
+  const matches = memberMatcher(patterns.length > 0 ? patterns : ['*']);
   return (name) => name === pattern || matches(name);
 }
 

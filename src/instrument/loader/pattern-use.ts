@@ -1,7 +1,6 @@
 // Notes which patterns of `include` and `vars` have matched, so that the run can name those that never did.
-import { nameMatcher } from '../../core/settings/patterns.js';
+import { memberMatcher, nameMatcher } from '../../core/settings/patterns.js';
 import { note, patternFact, wantedPatterns, type Fact, type Facts } from '../launch/facts.js';
-import { varsMatcher } from '../rewrite/vars-matcher.js';
 import { createSelector, type Selection } from './selection.js';
 
 /** Gives the function to call with each file that is loaded. */
@@ -31,7 +30,7 @@ export function noteFollowed(
 ): void {
   const isRecorded = nameMatcher(match);
   for (const pattern of wantedPatterns(vars)) {
-    const followed = names.filter(varsMatcher([pattern]));
+    const followed = names.filter(memberMatcher([pattern]));
     if (followed.length > 0) note(facts, patternFact('followed', pattern));
     if (followed.some(isRecorded)) note(facts, patternFact('shown', pattern));
   }
