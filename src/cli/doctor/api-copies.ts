@@ -1,7 +1,8 @@
 // Follows the project's dependencies as Node resolves them, so any layout of node_modules will do.
 // No package is loaded.
-import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
-import { basename, dirname, join, relative } from 'node:path';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
+import { basename, join, relative } from 'node:path';
+import { foldersUpFrom, namesIn } from '../../core/runtime/files.js';
 import { note, ok, problem, type Finding } from './finding.js';
 
 const API = '@opentelemetry/api';
@@ -11,7 +12,7 @@ type Dependencies = `${'d' | 'devD' | 'peerD' | 'optionalD'}ependencies`;
 type Manifest = { name?: string; version?: string } & Partial<Record<Dependencies, object>>;
 
 export function checkApiCopies(): Finding[] {
-  const project = upwards(process.cwd()).find(isPackage) ?? process.cwd();
+  const project = foldersUpFrom(process.cwd()).find(isPackage) ?? process.cwd();
   const [ours, apps] = [findPackage(API, __dirname), findPackage(API, project)];
   const users = usersByCopy(project);
   const describe = (copy: string): string => `${manifestOf(copy).version} in ${relative('.', copy)}`;
@@ -62,30 +63,20 @@ function usersByCopy(project: string): Map<string, string[]> {
 }
 
 function installedIn(folder: string): string[] {
-  const list = (...path: string[]): string[] => {
-    try {
-      return readdirSync(join(folder, 'node_modules', ...path));
-    } catch {
-      return [];
-    }
-  };
+  const list = (scope = ''): string[] => namesIn(join(folder, 'node_modules', scope));
   return list().flatMap((name) =>
     name.startsWith('@') ? list(name).map((inner) => `${name}/${inner}`) : name,
   );
 }
 
 function findPackage(name: string, from: string): string | undefined {
-  const found = upwards(from)
+  const found = foldersUpFrom(from)
     .map((folder) => join(folder, 'node_modules', name))
     .find(isPackage);
   return found && realpathSync(found);
 }
 
 const isPackage = (folder: string): boolean => existsSync(join(folder, 'package.json'));
-
-function upwards(folder: string): string[] {
-  return dirname(folder) === folder ? [folder] : [folder, ...upwards(dirname(folder))];
-}
 
 /** One that cannot be read names no dependencies. */
 function manifestOf(folder: string): Manifest {

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { textIn } from '../../core/runtime/files.js';
 import { SETTING_NAMES, TABLE } from '../../core/settings/table.js';
 import { isOneSlipFrom } from '../spelling.js';
 import { note, ok, problem, variable, type Finding, type Setup } from './finding.js';
@@ -57,12 +57,7 @@ function checkSpelling(name: string): Finding[] {
 }
 
 function checkDotEnv(): Finding[] {
-  let text: string;
-  try {
-    text = readFileSync('.env', 'utf8');
-  } catch {
-    return [];
-  }
+  const text = textIn('.env') ?? '';
   const names = [...text.matchAll(/^\s*(?:export\s+)?((?:CALLSIGHT|OTEL_)\w*)\s*=/gm)].map(
     (match) => match[1]!,
   );

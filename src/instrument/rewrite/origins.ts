@@ -10,6 +10,7 @@ import {
 } from '@jridgewell/trace-mapping';
 import type { Node } from 'oxc-parser';
 import { hashOfSource } from '../../core/runtime/digest.js';
+import { countLeading } from '../../core/runtime/lists.js';
 import { MappedNames } from '../../record/call/source/mapped-names.js';
 import { scriptPath } from '../../record/call/source/script-path.js';
 import { exemptOffsets, exemptsFile } from './exemptions.js';
@@ -114,7 +115,9 @@ export class MappedOrigins implements Origins {
     const [from, to] = [this.locate(start), this.locate(end)];
     for (let line = from.line; line <= to.line; line++) {
       const segments = decodedMappings(this.map)[line - 1] ?? [];
-      for (let index = line === from.line ? firstFrom(segments, from.column) : 0; ; index++) {
+      // A minified bundle has all of its segments on one line, too many to walk for each function.
+      const first = line === from.line ? countLeading(segments, ([column]) => column < from.column) : 0;
+      for (let index = first; ; index++) {
         const segment = segments[index];
         if (!segment || (line === to.line && segment[0] >= to.column)) break;
         if (segment.length === 1) continue;
@@ -173,17 +176,6 @@ export class MappedOrigins implements Origins {
       functions: text && this.options.hasGlue ? writtenFunctions(file, text) : undefined,
     };
   }
-}
-
-/** A minified bundle has all of its segments on one line, too many to walk for each function. */
-function firstFrom(segments: readonly (readonly number[])[], column: number): number {
-  let low = 0;
-  for (let high = segments.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (segments[middle]![0]! < column) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
 
 /** The function, class or variable of that name which the node is, or is part of. */

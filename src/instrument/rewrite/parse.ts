@@ -1,4 +1,5 @@
 import { type Comment, parseSync, type Program } from 'oxc-parser';
+import { countLeading } from '../../core/runtime/lists.js';
 
 export type Language = 'js' | 'jsx' | 'ts' | 'tsx';
 export type Format = 'module' | 'commonjs';
@@ -38,12 +39,7 @@ export function locator(source: string): Parsed['locate'] {
   const starts = [0];
   for (const match of source.matchAll(/\r\n|[\n\r\u2028\u2029]/g)) starts.push(match.index + match[0].length);
   return (offset) => {
-    let low = 0;
-    for (let high = starts.length - 1; low < high;) {
-      const middle = (low + high + 1) >> 1;
-      if (starts[middle]! <= offset) low = middle;
-      else high = middle - 1;
-    }
-    return { line: low + 1, column: offset - starts[low]! };
+    const line = countLeading(starts, (start) => start <= offset);
+    return { line, column: offset - starts[line - 1]! };
   };
 }

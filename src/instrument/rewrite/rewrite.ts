@@ -5,6 +5,7 @@ import type Remapping from '@jridgewell/remapping' with { 'resolution-mode': 'im
 import type { Node } from 'oxc-parser';
 import { digest } from '../../core/runtime/digest.js';
 import { lazy } from '../../core/runtime/shared.js';
+import { memberMatcher } from '../../core/settings/patterns.js';
 import { readsLastMatch } from '../../record/call/source/last-match-reads.js';
 import { REWRITTEN_MARK } from '../../record/hooks/protocol.js';
 import { keepAssertionMessages } from './assertions.js';
@@ -16,7 +17,6 @@ import { languageOf, parse, type Format, type Language } from './parse.js';
 import { exposePrivateFields } from './private-fields.js';
 import type { AnyFunction, Path } from './syntax.js';
 import type { Unit } from './target.js';
-import { varsMatcher } from './vars-matcher.js';
 
 export interface RewriteOptions extends MapOptions {
   /** An absolute path. It is only a name: nothing is read. */
@@ -58,7 +58,7 @@ export function rewrite(source: string, options: RewriteOptions): Rewritten {
   const pinsSuper = language.startsWith('ts') && !options.mayNestSuper;
   const insertions = new Insertions(source);
   const local = unusedName(source);
-  const follows = varsMatcher(vars);
+  const follows = memberMatcher(vars);
   const fileMarker = digest(file + source).slice(0, 8);
   const bodies: Path[] = [];
   const followed = new Set<string>();

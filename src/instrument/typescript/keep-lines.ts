@@ -2,6 +2,7 @@
 // traces true with no source map, which Node would ignore unless it was switched on for the whole process.
 import { encodedMap, originalPositionFor, TraceMap, type SourceMapSegment } from '@jridgewell/trace-mapping';
 import { tokTypes, type Token } from 'acorn';
+import { longestRising } from '../../core/runtime/lists.js';
 
 /** A line break after or before these would change the meaning. */
 const JOINED_TO_NEXT = new Set(['return', 'throw', 'yield', 'async', 'break', 'continue', 'using']);
@@ -14,7 +15,9 @@ const FOR_NODE = /\/\*node-do-not-add-exception-line\*\//;
 export function keepLines(code: string, tokens: readonly Token[], map: string): string {
   const traced = new TraceMap(map);
   const origins = tokens.map((token) => originalPositionFor(traced, token.loc!.start));
-  const inOrder = longestRisingRun(origins.map((origin) => origin.line));
+  const mapped = origins.filter((origin) => origin.line !== null);
+  // This leaves out what a compiler moved, such as decorators.
+  const inOrder = new Set<object>(longestRising(mapped, (origin) => origin.line));
   const textOf = (token: Token): string => code.slice(token.start, token.end);
   const pieces: string[] = [];
   let line = 1;
@@ -30,7 +33,7 @@ export function keepLines(code: string, tokens: readonly Token[], map: string): 
         JOINED_TO_NEXT.has(textOf(previous)) ||
         (JOINED_TO_PREVIOUS.has(textOf(token)) && !/^[;{,(]$/.test(textOf(previous)))
       );
-    if (wanted !== null && wanted > line && inOrder.has(index) && mayBreak) {
+    if (wanted !== null && wanted > line && inOrder.has(origins[index]!) && mayBreak) {
       pieces.push('\n'.repeat(wanted - line), ' '.repeat(column));
       line = wanted;
     } else if (previous && previous.end < token.start) pieces.push(' ');
@@ -42,26 +45,6 @@ export function keepLines(code: string, tokens: readonly Token[], map: string): 
 
 const isTemplateText = ({ type }: Token): boolean =>
   type === tokTypes.template || type === tokTypes.invalidTemplate;
-
-/** The indexes of a longest series that never falls. It leaves out what a compiler moved, such as decorators. */
-function longestRisingRun(lines: readonly (number | null)[]): Set<number> {
-  const ends: number[] = [];
-  const before: (number | undefined)[] = [];
-  for (const [index, line] of lines.entries()) {
-    if (line === null) continue;
-    let low = 0;
-    for (let high = ends.length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (lines[ends[middle]!]! <= line) low = middle + 1;
-      else high = middle;
-    }
-    before[index] = ends[low - 1];
-    ends[low] = index;
-  }
-  const run = new Set<number>();
-  for (let index = ends.at(-1); index !== undefined; index = before[index]) run.add(index);
-  return run;
-}
 
 /** For a tool that measures coverage, which goes by offsets unless there is a map. Columns are only about right. */
 export function mapOfKeptLines(code: string, source: string, url: string): string {

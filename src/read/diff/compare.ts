@@ -1,9 +1,9 @@
 import type { Call, Trace } from '../../core/model/call.js';
+import { groupBy } from '../../core/runtime/lists.js';
 import { endOf } from '../store/span-to-call.js';
 import { doubtOf, ranOtherCode, rankOf, type Doubt } from './doubts.js';
 import { endingOf, entriesOf, inputsOf, outline, type Fact, type Node } from './outline.js';
 import { Recordings, type Unshared } from './pair-calls.js';
-import { groupBy } from './sequence.js';
 import {
   differingParts,
   hashOf,

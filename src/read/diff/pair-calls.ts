@@ -1,9 +1,10 @@
 // Decides which call of one run is which call of the other, among the calls that one call made.
 // The surest pairs are made first, so that a doubtful one cannot shift them.
 import type { Call } from '../../core/model/call.js';
+import { groupBy, longestRising } from '../../core/runtime/lists.js';
 import { hasVariables } from '../query/readings.js';
 import { endingOf, entriesOf, inputsOf, type Node } from './outline.js';
-import { equalKeys, groupBy, longestRising, type Match } from './sequence.js';
+import { equalKeys, type Match } from './sequence.js';
 import { eachFeature, type Ignores } from './values.js';
 
 interface Pairing {
@@ -89,7 +90,7 @@ class Pairer {
 
   private moved(): [Node, Node][] {
     const matches = this.sequential();
-    const inPlace = new Set(longestRising(matches));
+    const inPlace = new Set(inSameOrder(matches));
     return matches.filter((match) => !inPlace.has(match)).map((match) => this.nodesAt(match));
   }
 
@@ -99,7 +100,7 @@ class Pairer {
     if (this.partners.size === 2 * Math.min(a.length, b.length)) return [];
     const gaps: Sides[] = [];
     let [fromA, fromB] = [0, 0];
-    for (const [toA, toB] of [...longestRising(this.sequential()), [a.length, b.length] as Match]) {
+    for (const [toA, toB] of [...inSameOrder(this.sequential()), [a.length, b.length] as Match]) {
       if (toA > fromA && toB > fromB) gaps.push(this.free([a.slice(fromA, toA), b.slice(fromB, toB)]));
       [fromA, fromB] = [toA + 1, toB + 1];
     }
@@ -167,6 +168,9 @@ const SHARED = -1;
 const MAX_FEATURES = 2_000_000;
 
 const isConcurrent = (node: Node): boolean => node.concurrent;
+
+/** `matches` are in the order of run A. */
+const inSameOrder = (matches: Match[]): Match[] => longestRising(matches, ([, inB]) => inB);
 
 const where = ([a, b]: Sides, test: (node: Node) => boolean): Sides => [a.filter(test), b.filter(test)];
 

@@ -6,25 +6,6 @@ export type Match = [number, number];
 /** How many edits are searched at once. The search then goes on from the furthest point that it reached. */
 const MAX_EDITS = 64;
 
-/** The longest run of `matches`, which rise in their first position, that rises in the second too. */
-export function longestRising(matches: readonly Match[]): Match[] {
-  const ends: number[] = [];
-  const before = new Int32Array(matches.length);
-  matches.forEach(([, position], index) => {
-    let [low, high] = [0, ends.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      if (matches[ends[middle]!]![1] < position) low = middle + 1;
-      else high = middle;
-    }
-    before[index] = ends[low - 1] ?? -1;
-    ends[low] = index;
-  });
-  const run: Match[] = [];
-  for (let index = ends.at(-1) ?? -1; index >= 0; index = before[index]!) run.push(matches[index]!);
-  return run.reverse();
-}
-
 /**
  * The equal keys along a shortest way of editing `a` into `b` (Ukkonen's search by diagonals). Replacing
  * a key is one edit, so a changed call in a row of equal ones stays in its place.
@@ -81,15 +62,4 @@ function search(a: readonly number[], b: readonly number[], [startA, startB]: Ma
     row = next;
   }
   return furthest;
-}
-
-export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
-  const groups = new Map<Key, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }

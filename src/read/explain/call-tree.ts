@@ -1,5 +1,5 @@
 // The few calls of a test that bear on its failure, as a tree with one row for each.
-import { groupBy } from '../diff/sequence.js';
+import { groupBy } from '../../core/runtime/lists.js';
 import { callersOf, idsWhere, siteOf, type CallId, type Run } from '../query/run.js';
 import { counted } from '../text/wording.js';
 import { isCleanUp } from './test-calls.js';

@@ -1,6 +1,6 @@
 // What has changed in the source since a test last passed: the functions that it ran, and the test itself.
 import type { Trace } from '../../core/model/call.js';
-import { groupBy } from '../diff/sequence.js';
+import { groupBy } from '../../core/runtime/lists.js';
 import {
   changedFunctions,
   contains,

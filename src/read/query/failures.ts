@@ -1,6 +1,6 @@
 // Where each failure began. An error that is passed on, or wrapped in another, is one error with one origin.
 import type { CallError, Note } from '../../core/model/call.js';
-import { groupBy } from '../diff/sequence.js';
+import { groupBy } from '../../core/runtime/lists.js';
 import { errorTitle } from '../text/value-shape.js';
 import { isSameError, keyOf, wrappedKeys } from './error-links.js';
 import { FLAG, has, idsWhere, isUncaught, readingOrder, siteOf, type CallId, type Run } from './run.js';

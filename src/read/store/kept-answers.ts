@@ -1,12 +1,13 @@
 // What a command that reads a kept run says of it.
 import { join } from 'node:path';
 import { LEFT_OUT_PREFIX, PASSED_OVER_PREFIX } from '../../core/model/kept-run.js';
-import { readFileSync, statSync } from '../../core/runtime/fs.js';
+import { namesIn, textIn } from '../../core/runtime/files.js';
+import { statSync } from '../../core/runtime/fs.js';
 import { CommandError } from '../../core/runtime/warn.js';
 import { safeText } from '../text/safe-text.js';
 import { counted } from '../text/wording.js';
 import { inputStats, STDIN } from './batches.js';
-import { listRuns, namesIn, type KeptRun } from './kept-runs.js';
+import { listRuns, type KeptRun } from './kept-runs.js';
 
 const HOW_TO_KEEP = 'callsight run --brief SCRIPT keeps one';
 
@@ -75,15 +76,8 @@ export function gapsOf(run: KeptRun, withState = true): string[] {
 /** Undefined when no thread has left such a file. */
 function totalIn({ folder }: KeptRun, prefix: string): number | undefined {
   const marks = namesIn(folder).filter((name) => name.startsWith(prefix) && /-\d+$/.test(name));
-  return marks.length > 0 ? marks.reduce((sum, name) => sum + countIn(join(folder, name)), 0) : undefined;
-}
-
-function countIn(path: string): number {
-  try {
-    return Number(readFileSync(path, 'utf8')) || 0;
-  } catch {
-    return 0;
-  }
+  const counts = marks.map((name) => Number(textIn(join(folder, name))) || 0);
+  return counts.length > 0 ? counts.reduce((sum, count) => sum + count) : undefined;
 }
 
 /** For a command that reads stdin when it is given no file: the last run, where there is no such input. */

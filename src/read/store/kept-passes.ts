@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { LIMITS } from '../../core/model/kept-run.js';
 import { digest } from '../../core/runtime/digest.js';
-import { readFileSync } from '../../core/runtime/fs.js';
+import { textIn } from '../../core/runtime/files.js';
 import { makeRoom, PASSES } from './kept-room.js';
 import { makeFolder, projectStore, remove, replaceFile } from './kept-runs.js';
 
@@ -22,13 +22,7 @@ export function openPasses(cwd: string): Passes | undefined {
   if (!folder || !makeFolder(folder)) return undefined;
   const pathOf = (test: string): string => join(folder, digest(test).slice(0, 32));
   return {
-    read(test) {
-      try {
-        return readFileSync(pathOf(test), 'utf8');
-      } catch {
-        return undefined;
-      }
-    },
+    read: (test) => textIn(pathOf(test)),
     write(test, text) {
       try {
         if (text.length > LIMITS.step) throw new RangeError('too large');

@@ -2,8 +2,9 @@
 import { join } from 'node:path';
 import { LIMITS } from '../../core/model/kept-run.js';
 import { cacheFolder } from '../../core/runtime/cache-folder.js';
+import { namesIn } from '../../core/runtime/files.js';
 import { lstatSync } from '../../core/runtime/fs.js';
-import { namesIn, readRun, remove, runFolders, storeToRead } from './kept-runs.js';
+import { readRun, remove, runFolders, storeToRead } from './kept-runs.js';
 
 export const PASSES = 'passes';
 

@@ -6,6 +6,7 @@ import { FILES } from '../../core/model/kept-run.js';
 import { cacheFolder } from '../../core/runtime/cache-folder.js';
 import { digest } from '../../core/runtime/digest.js';
 import * as fs from '../../core/runtime/fs.js';
+import { foldersUpFrom, namesIn } from '../../core/runtime/files.js';
 import { CONFIG_FILE } from '../../core/settings/config-file.js';
 
 export interface RunEnding {
@@ -39,16 +40,9 @@ const RUN_NAME = /^\d{15}-/;
 
 const os = () => process.getBuiltinModule('node:os');
 
-function* upFrom(start: string): Generator<string> {
-  for (let folder = resolve(start); ; folder = dirname(folder)) {
-    yield folder;
-    if (dirname(folder) === folder) return;
-  }
-}
-
 function markedRoot(cwd: string): string | undefined {
   const isRoot = (folder: string): boolean => ROOT_SIGNS.some((sign) => fs.existsSync(join(folder, sign)));
-  return [...upFrom(cwd)].find(isRoot);
+  return foldersUpFrom(cwd).find(isRoot);
 }
 
 function storeOf(root: string): string | undefined {
@@ -64,15 +58,9 @@ export const projectStore = (cwd: string): string | undefined => storeOf(project
 /** Where they are read. Loose scripts have no root, so there the nearest folder that has runs is the project. */
 export function storeToRead(cwd: string): string | undefined {
   if (markedRoot(cwd)) return projectStore(cwd);
-  return [...upFrom(cwd)].map(storeOf).find((store) => store && runFolders(store).length > 0);
-}
-
-export function namesIn(folder: string): string[] {
-  try {
-    return fs.readdirSync(folder);
-  } catch {
-    return [];
-  }
+  return foldersUpFrom(cwd)
+    .map(storeOf)
+    .find((store) => store && runFolders(store).length > 0);
 }
 
 /** The newest first. */

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import type { Call } from '../../core/model/call.js';
 import { FILES, type KeptFunction } from '../../core/model/kept-run.js';
-import { readFileSync } from '../../core/runtime/fs.js';
+import { textIn } from '../../core/runtime/files.js';
 import type { KeptRun } from './kept-runs.js';
 
 type Place = Pick<Call, 'sourceHash' | 'line' | 'endLine'>;
@@ -16,7 +16,7 @@ export function keptSource({ folder }: Pick<KeptRun, 'folder'>): (call: Place) =
 
 function readFunctions(folder: string): Map<string, string> {
   const functions = new Map<string, string>();
-  for (const json of readLines(join(folder, FILES.source))) {
+  for (const json of textIn(join(folder, FILES.source))?.split('\n') ?? []) {
     try {
       const { hash, line, endLine, text } = JSON.parse(json) as KeptFunction;
       if (typeof text === 'string') functions.set(`${hash}:${line}:${endLine}`, text);
@@ -25,12 +25,4 @@ function readFunctions(folder: string): Map<string, string> {
     }
   }
   return functions;
-}
-
-function readLines(path: string): string[] {
-  try {
-    return readFileSync(path, 'utf8').split('\n');
-  } catch {
-    return [];
-  }
 }

@@ -3,7 +3,8 @@
 import type { Attributes, Records } from '../../core/model/records.js';
 import { ATTR } from '../../core/model/wire.js';
 import { digest, hashOfSource } from '../../core/runtime/digest.js';
-import { readFileSync, statSync } from '../../core/runtime/fs.js';
+import { LINE_BREAK, textIn } from '../../core/runtime/files.js';
+import { statSync } from '../../core/runtime/fs.js';
 import { lazy } from '../../core/runtime/shared.js';
 import { redactSource } from '../../values/secrets/source.js';
 import type * as Differences from '../explain/differences.js';
@@ -20,7 +21,6 @@ const FORMAT = 2;
 const MAX_SOURCE_LENGTH = 500_000;
 /** Comparing two passes costs about as much as recording one, so a test with more does it once for each source. */
 const MANY_CALLS = 200;
-const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 const VARIES = new Set<string>([ATTR.errorId, ATTR.errorWraps, ATTR.exceptionStack, ATTR.caller]);
 
 /** One run of a test. */
@@ -119,7 +119,7 @@ export class LastPasses {
   private hashOfTestFile(file: string): string | undefined {
     const time = statSync(file, { throwIfNoEntry: false })?.mtimeMs;
     if (this.testFiles.get(file)?.time !== time) {
-      const text = textOf(file);
+      const text = textIn(file);
       this.testFiles.set(file, { time, hash: text && hashOfSource(text) });
     }
     return this.testFiles.get(file)?.hash;
@@ -128,19 +128,11 @@ export class LastPasses {
 
 /** Undefined unless the file is still the one that ran. Its lines have their secrets hidden. */
 export function versionOnDisk(file: string, hash: string, withText: boolean): FileVersion | undefined {
-  const text = textOf(file);
+  const text = textIn(file);
   if (text === undefined || hashOfSource(text) !== hash) return undefined;
   const lines = text.split(LINE_BREAK);
   const isShown = withText && text.length <= MAX_SOURCE_LENGTH;
   return { keys: keysOf(lines), lines: isShown ? redactSource(lines.join('\n')).split('\n') : undefined };
-}
-
-function textOf(file: string): string | undefined {
-  try {
-    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
-  } catch {
-    return undefined;
-  }
 }
 
 /** It runs for every passing test, so it is a checksum, and spells out no JSON. */

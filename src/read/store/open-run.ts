@@ -9,6 +9,7 @@ import type { SavedLog, SavedSpan } from '../../core/model/saved.js';
 import { VERSION } from '../../core/model/wire.js';
 import { cacheFolder } from '../../core/runtime/cache-folder.js';
 import { closeSync, openSync } from '../../core/runtime/fs.js';
+import { countLeading } from '../../core/runtime/lists.js';
 import { CommandError } from '../../core/runtime/warn.js';
 import { linkFailures } from '../query/failures.js';
 import type { CallId, CallTable, Run } from '../query/run.js';
@@ -178,14 +179,7 @@ export class FileRun implements Run {
   }
 
   private firstLogOf(id: CallId): number {
-    const { owner } = this.index.logs;
-    let low = 0;
-    for (let high = owner.length; low < high;) {
-      const middle = (low + high) >> 1;
-      if (owner[middle]! < id) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return countLeading(this.index.logs.owner, (owner) => owner < id);
   }
 
   private read(kind: ListKind, places: Places, at: number): SavedRecord {

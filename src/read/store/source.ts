@@ -3,7 +3,8 @@ import type { Dirent } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Call } from '../../core/model/call.js';
 import { hashOfSource } from '../../core/runtime/digest.js';
-import { existsSync, readdirSync, readFileSync, statSync } from '../../core/runtime/fs.js';
+import { foldersUpFrom, LINE_BREAK, textIn } from '../../core/runtime/files.js';
+import { existsSync, readdirSync, statSync } from '../../core/runtime/fs.js';
 import { redactSource } from '../../values/secrets/source.js';
 import type { Source } from '../query/answers/answer.js';
 
@@ -30,16 +31,13 @@ export function readSource(
 function readWhole(file: string, hash: string): Source {
   const text = readText(file) ?? textInMaps(file, hash);
   if (text === undefined) return { lacking: 'missing' };
-  return hashOfSource(text) === hash
-    ? { lines: text.split(/\r\n|[\n\r\u2028\u2029]/) }
-    : { lacking: 'changed' };
+  return hashOfSource(text) === hash ? { lines: text.split(LINE_BREAK) } : { lacking: 'changed' };
 }
 
 /** A package often ships its sources only within its source maps. The hash tells whether one is the file that ran. */
 function textInMaps(file: string, hash: string): string | undefined {
-  let root = dirname(file);
-  for (; !existsSync(join(root, 'package.json')); root = dirname(root))
-    if (root === dirname(root)) return undefined;
+  const root = foldersUpFrom(dirname(file)).find((folder) => existsSync(join(folder, 'package.json')));
+  if (!root) return undefined;
   const folders = [root];
   let room = MAX_MAP_BYTES;
   for (const folder of folders) {
@@ -78,8 +76,7 @@ function sourcesIn(map: string): string[] {
 function readText(file: string): string | undefined {
   try {
     const stats = statSync(file);
-    if (!stats.isFile() || stats.size > MAX_FILE_BYTES) return undefined;
-    return readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+    return stats.isFile() && stats.size <= MAX_FILE_BYTES ? textIn(file) : undefined;
   } catch {
     return undefined;
   }

@@ -2,6 +2,7 @@
 // lead to them. Then repeated siblings are folded, and if that is not enough, calls are opened from the top down
 // for as long as there is room. Whatever is folded leaves a count in its place.
 import type { Call } from '../../core/model/call.js';
+import { groupBy } from '../../core/runtime/lists.js';
 import {
   addTo,
   branchesOf,
@@ -71,7 +72,8 @@ function pin(all: Branch[], limit: number, { mustStay }: FoldOptions): Plan {
     const state = stateOf(branch);
     return state !== '' && !branch.items.some((item) => stateOf(item) === state);
   });
-  const kinds = [...groupBy(origins, (branch) => nameOf(branch) + stateOf(branch).replace(/\d+/g, '0'))];
+  const kindOf = (branch: Branch): string => nameOf(branch) + stateOf(branch).replace(/\d+/g, '0');
+  const kinds = [...groupBy(origins, kindOf).values()];
   const lasts = origins.length > 0 ? [...kinds.map((kind) => kind.at(-1)!), origins.at(-1)!] : [];
   const choices = [origins, [...kinds.map((kind) => kind[0]!), ...lasts], lasts];
   for (const choice of choices) {
@@ -79,15 +81,6 @@ function pin(all: Branch[], limit: number, { mustStay }: FoldOptions): Plan {
     if (plan.size <= limit * 1.5) return plan;
   }
   return new Plan(all[0]!, [...always, ...origins.slice(0, 1), ...lasts.slice(-MIN_WIDTH)]);
-}
-
-function groupBy(branches: readonly Branch[], keyOf: (branch: Branch) => string): Iterable<Branch[]> {
-  const groups = new Map<string, Branch[]>();
-  for (const branch of branches) {
-    const key = keyOf(branch);
-    if (!groups.get(key)?.push(branch)) groups.set(key, [branch]);
-  }
-  return groups.values();
 }
 
 const bySize = (a: Branch, b: Branch): number => b.tally.rows - a.tally.rows;
@@ -208,7 +201,7 @@ const isChoice = ({ head: [row], depth, sequel }: Branch): boolean =>
 /** In their order. The rounds of a loop make several calls each, so a repeat need not follow at once. */
 function withoutRepeats(items: readonly Branch[], repeats: number): Branch[] {
   const kept = new Set<Branch>();
-  for (const group of groupBy(items.filter(isChoice), nameOf)) {
+  for (const group of groupBy(items.filter(isChoice), nameOf).values()) {
     const largest = group.reduce((best, branch) => (bySize(best, branch) > 0 ? branch : best));
     for (const branch of [...group.slice(0, repeats), largest, group.at(-1)!]) kept.add(branch);
   }

@@ -2,7 +2,7 @@
 import type { Call } from '../../core/model/call.js';
 import { UNDEFINED } from '../../core/model/match.js';
 import { asTagged, type Value } from '../../core/model/value.js';
-import { groupBy } from '../diff/sequence.js';
+import { groupBy } from '../../core/runtime/lists.js';
 import { errorValue } from '../query/readings.js';
 import { idsWhere, type CallId, type Run } from '../query/run.js';
 import { argumentOrder } from '../text/call-rows.js';

@@ -1,5 +1,6 @@
 // A trace as one flat list of rows in reading order. Nothing here recurses, so depth has no limit.
 import type { Call, Note, Skipped, Trace, Variables } from '../../core/model/call.js';
+import { countLeading } from '../../core/runtime/lists.js';
 import { isOrigin, originOf } from '../query/failures.js';
 import { runOf, type MemoryRun } from '../query/memory-run.js';
 import { FLAG, has, type CallId } from '../query/run.js';
@@ -180,11 +181,5 @@ export function visibleRows({ rows }: Outline, collapsed: ReadonlySet<string>, o
 
 /** Where `row` stands in `visible`, or else the nearest row before it. */
 export function positionIn(visible: readonly Row[], row: Row): number {
-  let low = 0;
-  for (let high = visible.length - 1; low < high;) {
-    const middle = Math.ceil((low + high) / 2);
-    if (visible[middle]!.index <= row.index) low = middle;
-    else high = middle - 1;
-  }
-  return low;
+  return Math.max(0, countLeading(visible, ({ index }) => index <= row.index) - 1);
 }

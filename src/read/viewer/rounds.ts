@@ -2,7 +2,7 @@
 // The start of a round is not recorded: one begins where the readings of variables go back up the loop's lines.
 // A round in which nothing was read leaves no trace, so rounds are counted as recorded, and not as run.
 import type { Skipped } from '../../core/model/call.js';
-import { groupBy } from '../diff/sequence.js';
+import { groupBy } from '../../core/runtime/lists.js';
 import type { LoopRange } from './listing.js';
 import type { CallRow, Row } from './outline.js';
 

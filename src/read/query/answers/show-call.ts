@@ -1,7 +1,7 @@
 // `show ID`: a function's source, with what one call of it did beside each line.
 import type { Call } from '../../../core/model/call.js';
 import type { Value } from '../../../core/model/value.js';
-import { groupBy } from '../../diff/sequence.js';
+import { groupBy } from '../../../core/runtime/lists.js';
 import { differingParts, ignoring } from '../../diff/values.js';
 import { byTime } from '../../store/assemble.js';
 import { argumentOrder, closingRows, isPositional, leafRows } from '../../text/call-rows.js';

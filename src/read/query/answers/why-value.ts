@@ -1,5 +1,5 @@
 import type { Value } from '../../../core/model/value.js';
-import { groupBy } from '../../diff/sequence.js';
+import { groupBy } from '../../../core/runtime/lists.js';
 import { formatValue } from '../../text/format-value.js';
 import { piece, valuePiece, type Piece } from '../../text/row.js';
 import { safeText } from '../../text/safe-text.js';
