@@ -78,7 +78,7 @@ export function describeLoop(node: Loop): { head: Node | null; effects: Effects;
 }
 
 /** What a statement does before any statement inside it. Undefined for one that has a step however it ends. */
-export function headOf(node: Node): Effects | undefined {
+export function effectsOfHead(node: Node): Effects | undefined {
   switch (node.type) {
     case 'VariableDeclaration':
     case 'ExpressionStatement':

@@ -4,13 +4,14 @@ import { HOOKS_GLOBAL } from '../../record/hooks/protocol.js';
 import { isClassScope, isDecoratorContext, isHelper, loweredBodyOf } from './lowered-code.js';
 import { exemptOffsets, exemptsFile } from './exemptions.js';
 import {
-  type AnyFunction,
+  allNodes,
   childrenOf,
   isFunction,
   isNamed,
-  type Path,
   statementsOf,
   wrappedBy,
+  type AnyFunction,
+  type Path,
 } from './syntax.js';
 
 /** A function as its author wrote it, and the one that holds its code. They differ for a lowered async function. */
@@ -76,11 +77,10 @@ function isAsmModule(body: Node): boolean {
 
 /** A file can pass two hooks on its way, and a program can write the text of its functions to a file. */
 function callsHooks(program: Node): boolean {
-  const pending = [program];
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    const callee = node.type === 'CallExpression' && node.callee;
-    if (callee && callee.type === 'MemberExpression' && isNamed(callee.object, HOOKS_GLOBAL)) return true;
-    for (const child of childrenOf(node)) pending.push(child);
-  }
-  return false;
+  return allNodes([program]).some(
+    (node) =>
+      node.type === 'CallExpression' &&
+      node.callee.type === 'MemberExpression' &&
+      isNamed(node.callee.object, HOOKS_GLOBAL),
+  );
 }

@@ -14,12 +14,13 @@ import { jsonLiteral, LAYER, type Range } from './insertions.js';
 import { lineOf, markLines } from './lines.js';
 import { followVariables } from './steps.js';
 import {
-  type AnyFunction,
+  isDirective,
   isNamed,
   ownNodes,
   ownPaths,
   parameterNames,
   parametersOf,
+  type AnyFunction,
   type Path,
 } from './syntax.js';
 import type { Hook, Target, Unit } from './target.js';
@@ -133,8 +134,6 @@ function firstExtraArgument({ path: { node: fn }, own }: Target): number | undef
 }
 
 function afterDirectives(body: Extract<AnyFunction['body'], { type: 'BlockStatement' }>): Range {
-  const last = body.body.findLast(
-    (node) => node.type === 'ExpressionStatement' && typeof node.directive === 'string',
-  );
+  const last = body.body.findLast(isDirective);
   return { start: last?.end ?? body.start + 1, end: body.end - 1 };
 }

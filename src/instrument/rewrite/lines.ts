@@ -4,7 +4,7 @@
 // "a.b(...).c is not a function", but never the arguments, so in such code nothing else is touched.
 import type { CallExpression, NewExpression, Node } from 'oxc-parser';
 import { LAYER } from './insertions.js';
-import { isFunction, type Path, statementsOf, unlabel, unwrap } from './syntax.js';
+import { isDirective, isFunction, statementsOf, unlabel, unwrap, type Path } from './syntax.js';
 import type { Target } from './target.js';
 
 /** What holds as a node begins to run. */
@@ -54,9 +54,8 @@ function markStatement(target: Target, path: Path, line: number): void {
   const { insertions, local } = target;
   const parent = path.parent!.node;
   const statement = unlabel(node);
-  const isDirective = node.type === 'ExpressionStatement' && typeof node.directive === 'string';
   const isLoopHead = node.type === 'VariableDeclaration' && LOOP.test(parent.type) && bodyOf(parent) !== node;
-  if (RUNS.test(statement.type) && !isDirective && !isLoopHead && parent.type !== 'LabeledStatement') {
+  if (RUNS.test(statement.type) && !isDirective(node) && !isLoopHead && parent.type !== 'LabeledStatement') {
     // After `continue`, the loop's own line runs.
     const code = store(target, statement.type === 'ContinueStatement' ? lineOf(target, loopOf(path)) : line);
     if (statementsOf(parent))

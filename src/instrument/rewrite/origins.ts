@@ -13,11 +13,11 @@ import { hashOfSource } from '../../core/runtime/digest.js';
 import { countLeading } from '../../core/runtime/lists.js';
 import { MappedNames } from '../../record/call/source/mapped-names.js';
 import { scriptPath } from '../../record/call/source/script-path.js';
-import { exemptOffsets, exemptsFile } from './exemptions.js';
 import { nameOf, wrapperName } from './names.js';
 import { headOf, writtenFunctions, type WrittenFunction } from './origins-in-source.js';
-import { languageOf, locator, parse, type Parsed, type Point } from './parse.js';
-import { childrenOf, targetsOf, type AnyFunction, type Path } from './syntax.js';
+import type { Parsed, Point } from './parse.js';
+import { targetsOf, type AnyFunction, type Path } from './syntax.js';
+import { compilerGlue, untracedRanges, within, type IsUntraced } from './untraced-ranges.js';
 
 /** Its `sources` are URLs. Those in its `ignoreList` are left untraced. */
 export type InputMap = EncodedSourceMap | DecodedSourceMap;
@@ -53,8 +53,6 @@ interface Source extends Omit<Origin, 'line'> {
   isUntraced: IsUntraced;
   functions?: WrittenFunction[];
 }
-
-type IsUntraced = (point: Point) => boolean;
 
 export function ownOrigins(file: string, source: string, locate: Parsed['locate']): Origins {
   const sourceHash = hashOfSource(source);
@@ -182,66 +180,4 @@ export class MappedOrigins implements Origins {
 function declarationAround({ node, parent }: Path, name: string): Node | undefined {
   if ('id' in node && node.id?.type === 'Identifier' && node.id.name === name) return node.id;
   return parent && declarationAround(parent, name);
-}
-
-/**
- * A compiler drops comments, and turns an enum or a namespace into a function that nobody wrote. So the source
- * itself has to say which of the compiled functions to leave alone.
- */
-function untracedRanges(file: string, source: string): IsUntraced {
-  const ranges = /callsight-ignore|\b(enum|namespace|module)\s+[\w$]/.test(source)
-    ? findRanges(file, source)
-    : [];
-  return within(ranges);
-}
-
-const GLUE = new RegExp(
-  [
-    // The getters that stand for exports in the CommonJS of esbuild, plain and minified; of swc; of tsc and Babel.
-    /\b__export\([\w$]+,\s*\{[^}]*\}/,
-    /,\{([\w$]+:\(\)=>[\w$]+,?)+\}\);module\.exports=/,
-    /\b_export\(exports,\s*\{([^{}]*\{\s*return [\w$.]+;?\s*\})+/,
-    /\{\s*enumerable: true,\s*get: function ?\(\) \{\s*return [\w$.]+;\s*\}/,
-    // What tsx adds to `import()`.
-    /\.then\(\w=>\{const \w="default";/,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-  'g',
-);
-
-/** Functions in compiled code that nobody wrote, but that its source map gives a place to. */
-function compilerGlue(code: string): IsUntraced {
-  const locate = locator(code);
-  return within(
-    [...code.matchAll(GLUE)].map(({ index, 0: text }) => [locate(index), locate(index + text.length)]),
-  );
-}
-
-function within(ranges: [Point, Point][]): IsUntraced {
-  return ({ line, column }) => {
-    const compare = (point: Point): number => line - point.line || column - point.column;
-    return ranges.some(([start, end]) => compare(start) >= 0 && compare(end) < 0);
-  };
-}
-
-function findRanges(file: string, source: string): [Point, Point][] {
-  try {
-    const { program, comments, locate } = parse(source, languageOf(file));
-    if (exemptsFile(comments)) return [[locate(0), locate(source.length)]];
-    const exempt = exemptOffsets(source, comments);
-    const ranges: [Point, Point][] = [];
-    const pending: Node[] = [...childrenOf(program)];
-    for (const node of pending) {
-      const declared = node.type === 'ExportNamedDeclaration' ? node.declaration : node;
-      if (exempt.has(node.start)) ranges.push([locate(node.start), locate(node.end)]);
-      else if (declared?.type === 'TSEnumDeclaration' || declared?.type === 'TSModuleDeclaration')
-        ranges.push([locate(node.start), locate((declared.body?.start ?? node.end) + 1)]);
-      for (const child of childrenOf(node)) pending.push(child);
-    }
-    return ranges;
-  } catch {
-    // The source is in a language of its own, such as a Vue component.
-    return [];
-  }
 }

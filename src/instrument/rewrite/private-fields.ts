@@ -5,18 +5,17 @@ import { HOOKS_GLOBAL } from '../../record/hooks/protocol.js';
 import { type Insertions, LAYER } from './insertions.js';
 import { isField, type Path, unwrap } from './syntax.js';
 
-/** False for a class that has none. The block comes first, since a static field may already make an instance. */
-export function exposePrivateFields(insertions: Insertions, { start, body }: ClassBody): boolean {
+/** The block comes first, since a static field may already make an instance. */
+export function exposePrivateFields(insertions: Insertions, { start, body }: ClassBody): void {
   const names = body.flatMap((member) =>
     member.type === 'PropertyDefinition' && !member.static && member.key.type === 'PrivateIdentifier'
       ? [`#${member.key.name}`]
       : [],
   );
-  if (names.length === 0) return false;
+  if (names.length === 0) return;
   const read = `o=>[${names.map((name) => `o.${name}`).join()}]`;
   const register = `${HOOKS_GLOBAL}.privateFields(this.prototype,${JSON.stringify(names)},${read})`;
   insertions.wrap({ start, end: start + 1 }, LAYER.expression, '', `static{try{${register}}catch{}}`);
-  return true;
 }
 
 export const isPrivateName = (name: string): boolean => name.includes('.#');

@@ -78,7 +78,7 @@ export class Scopes {
 export function lexicalNames(statements: readonly (Node | null)[]): string[] {
   return statements.flatMap((statement) => {
     const node =
-      statement?.type === 'ExportNamedDeclaration' ? statement.declaration : statement && unlabel(statement);
+      statement && 'declaration' in statement ? statement.declaration : statement && unlabel(statement);
     if (node?.type === 'ImportDeclaration') return node.specifiers.map(({ local }) => local.name);
     if (node?.type === 'VariableDeclaration') return node.kind === 'var' ? [] : boundNames(node);
     return node && /^(Class|Function|TSEnum)Declaration$/.test(node.type) && 'id' in node
@@ -97,7 +97,8 @@ export function isDeclaredAround({ parent }: Path, name: string): boolean {
   return names.has(name) || isDeclaredAround(parent, name);
 }
 
-function declaredBy(node: Node): string[] {
+/** The names in the scope that a node opens. */
+export function declaredBy(node: Node): string[] {
   if (isFunction(node)) return [...parameterNames(node), ...varNames(ownNodes(node.body!))];
   if (node.type === 'Program') return [...lexicalNames(node.body), ...varNames(ownNodes(node))];
   if (node.type === 'ForStatement') return lexicalNames([node.init]);

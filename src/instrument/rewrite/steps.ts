@@ -1,7 +1,7 @@
 // For `--vars`: adds a step after each statement that can change a variable. The hooks work out what did change.
 import type { CatchClause, IfStatement, Node, SwitchStatement, VariableDeclaration } from 'oxc-parser';
 import type { Followed, Step } from '../../record/hooks/protocol.js';
-import { ANYTHING, describeLoop, type Effects, effectsOf, headOf, type Loop } from './effects.js';
+import { ANYTHING, describeLoop, type Effects, effectsOf, effectsOfHead, type Loop } from './effects.js';
 import { LAYER } from './insertions.js';
 import { isPrivateName, isReadableField } from './private-fields.js';
 import { isDeclaredAround, lexicalNames, Scopes, type Variable } from './scopes.js';
@@ -147,7 +147,7 @@ class StepWriter {
 
   private switchStatement(node: SwitchStatement): string {
     this.scopes.open(lexicalNames(node.cases.flatMap(({ consequent }) => consequent)));
-    const step = this.step(node, headOf(node)!);
+    const step = this.step(node, effectsOfHead(node)!);
     for (const { consequent } of node.cases) {
       if (step && consequent[0]) this.target.insertions.wrap(consequent[0], LAYER.step, step, '');
       this.list(consequent);
@@ -186,7 +186,7 @@ class StepWriter {
 
   /** Code for the start of a statement, which leaves the hooks a way to read the variables should it throw. */
   private attempt(node: Node): string {
-    const head = headOf(node);
+    const head = effectsOfHead(node);
     if (!head) return '';
     let code = this.stepOnThrow(node, this.watched(head), 'attempt');
     if (node.type !== 'VariableDeclaration') return code;

@@ -30,6 +30,13 @@ export function childrenOf(node: Node): Node[] {
 
 const isNode = (value: unknown): value is Node => typeof (value as Node | null)?.type === 'string';
 
+/** `roots` and all that is inside them, outermost first. Nothing is taken from inside a node that `isClosed`. */
+export function allNodes(roots: readonly Node[], isClosed?: (node: Node) => boolean): Node[] {
+  const nodes = [...roots];
+  for (const node of nodes) if (!isClosed?.(node)) for (const child of childrenOf(node)) nodes.push(child);
+  return nodes;
+}
+
 export function isFunction(node: Node): node is AnyFunction {
   return (
     node.type === 'FunctionDeclaration' ||
@@ -75,6 +82,10 @@ export function unwrap(node: Node): Node {
   const inner = wrappedBy(node);
   return inner ? unwrap(inner) : node;
 }
+
+/** Such as `'use strict'`. */
+export const isDirective = (node: Node): boolean =>
+  node.type === 'ExpressionStatement' && typeof node.directive === 'string';
 
 export function unlabel(node: Node): Node {
   return node.type === 'LabeledStatement' ? unlabel(node.body) : node;

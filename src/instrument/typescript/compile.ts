@@ -1,4 +1,9 @@
-// Makes a TypeScript file runnable: strip it, rewrite it, put its lines back, and settle its module system.
+// Makes a TypeScript file runnable. Each step has the one tool that can do it, and the result is cached:
+// 1. `survey` reads the types with oxc-parser, since oxc-transform gives no tree and sees one file alone.
+// 2. `strip` compiles with oxc-transform. Where that would not be tsc's result, the project's `typescript` does.
+// 3. `translate` rewrites the JavaScript like any other, if the file is traced.
+// 4. `keepLines` puts each token back on its line. acorn gives the tokens, which oxc does not.
+// 5. `settleModuleSystem` turns `import` into `require` where it has to, with sucrase, since oxc cannot.
 import { pathToFileURL } from 'node:url';
 import { parse, type Program, type Token } from 'acorn';
 import type { DependOn } from '../loader/cache.js';

@@ -1,9 +1,11 @@
 // Whether a compiled file runs as CommonJS or as an ES module. docs/run.md has the table.
-import { parse, tokTypes, type Program, type Token } from 'acorn';
+import { tokTypes, type Program, type Token } from 'acorn';
 import type * as Sucrase from 'sucrase';
+import type { Node } from 'oxc-parser';
 import { lazy } from '../../core/runtime/shared.js';
 import { isValidCommonJs } from '../loader/format.js';
 import type { Format } from '../rewrite/parse.js';
+import { declaredBy } from '../rewrite/scopes.js';
 import type { CompilerOptions } from './tsconfig.js';
 
 export interface Loading {
@@ -13,6 +15,12 @@ export interface Loading {
   reachedBy: 'entry' | 'import' | 'importInCommonJs' | 'require';
   /** Node passes what a required ES module imports through callsight's hooks. */
   hooksFollowRequire: boolean;
+}
+
+interface Parsed {
+  code: string;
+  program: Program;
+  tokens: readonly Token[];
 }
 
 /** For a file that was written to be compiled to CommonJS, but is imported by an ES module. */
@@ -27,13 +35,13 @@ export function settleModuleSystem(
   job: Loading,
   code: string,
   written: Format,
-  parsed: { code: string; program: Program; tokens: Token[] },
+  parsed: Parsed,
 ): { code: string; format: Format } {
   const mayBeCommonJs = job.declared !== 'module';
   const requiresOwnFiles = mayBeCommonJs && targetsCommonJs(job.options) && IMPORT_OF_OWN_FILE.test(code);
   if (written === 'commonjs' && mayBeCommonJs)
     return { code: requiresOwnFiles ? toCommonJs(code, true) : code, format: 'commonjs' };
-  const names = mayBeCommonJs ? undeclaredCommonJsNames(parsed.code, parsed.tokens) : [];
+  const names = mayBeCommonJs ? undeclaredCommonJsNames(parsed) : [];
   if (prefersCommonJs(job, parsed.program, names)) {
     const converted = toCommonJs(code, requiresOwnFiles);
     // `import.meta` and a top-level `await` exist only in an ES module.
@@ -78,22 +86,15 @@ const COMMONJS_USES: Record<string, RegExp> = {
 };
 
 /** Those of `require`, `__dirname` and so on that the code uses and does not declare. */
-function undeclaredCommonJsNames(code: string, tokens: readonly Token[]): string[] {
+function undeclaredCommonJsNames({ code, program, tokens }: Parsed): string[] {
   const isText = ({ type }: Token): boolean =>
     [tokTypes.string, tokTypes.template, tokTypes.regexp].includes(type);
   const words = tokens.map((token) => (isText(token) ? '"' : code.slice(token.start, token.end))).join(' ');
+  // Both parsers make ESTree.
+  const declared = declaredBy(program as Node);
   return Object.keys(COMMONJS_USES).filter(
-    (name) => COMMONJS_USES[name]!.test(words) && isUndeclared(name, code),
+    (name) => COMMONJS_USES[name]!.test(words) && !declared.includes(name),
   );
-}
-
-function isUndeclared(name: string, code: string): boolean {
-  try {
-    parse(`${code}\n;let ${name};`, { ecmaVersion: 'latest', sourceType: 'module' });
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 const sucrase = lazy(() => require('sucrase') as typeof Sucrase);

@@ -9,7 +9,13 @@ import { untracedSpawnSync } from '../launch/children.js';
 import { withoutPreload } from '../launch/run-context.js';
 import { cached, type DependOn } from '../loader/cache.js';
 import { readText } from '../loader/format.js';
-import { projectOf, type CompilerOptions, type Project } from './tsconfig.js';
+import {
+  definesClassFields,
+  projectOf,
+  usesClassicJsx,
+  type CompilerOptions,
+  type Project,
+} from './tsconfig.js';
 
 export interface Stripped {
   code: string;
@@ -28,10 +34,6 @@ interface Compiler {
 type Emitted = Record<string, (Stripped & { source: string }) | undefined>;
 
 const emitted: Emitted = {};
-
-export function definesClassFields({ useDefineForClassFields, target }: CompilerOptions): boolean {
-  return useDefineForClassFields ?? !/^es([356]|201\d|202[01])$/i.test(target ?? '');
-}
 
 /** Throws an Error that says why it cannot, and what to run. */
 export function compileWithTypeScript(file: string, source: string, needsTypes: boolean): Stripped {
@@ -77,7 +79,7 @@ function overrides({ version }: Compiler, options: CompilerOptions): Record<stri
     target: 'es2022',
     module: isAtLeast(504) ? 'preserve' : 'esnext',
     moduleResolution: isAtLeast(500) ? 'bundler' : 'node',
-    jsx: options.jsx === 'react' || options.jsxFactory ? 'react' : 'react-jsx',
+    jsx: usesClassicJsx(options) ? 'react' : 'react-jsx',
     useDefineForClassFields: definesClassFields(options),
     preserveConstEnums: true,
     sourceMap: true,

@@ -1,8 +1,8 @@
 // TypeScript to JavaScript by oxc, with imports and exports left as they are.
 import { transformSync, type OxcError, type TransformOptions } from 'oxc-transform';
-import { definesClassFields, type Stripped } from './project-compiler.js';
+import type { Stripped } from './project-compiler.js';
 import type { Need } from './survey.js';
-import type { CompilerOptions } from './tsconfig.js';
+import { definesClassFields, usesClassicJsx, type CompilerOptions } from './tsconfig.js';
 
 /** What `experimentalDecorators` and `emitDecoratorMetadata` compile to. */
 const HELPERS = {
@@ -53,10 +53,9 @@ function oxcOptions(options: CompilerOptions): TransformOptions {
       legacy: options.experimentalDecorators === true,
       emitDecoratorMetadata: options.emitDecoratorMetadata === true,
     },
-    jsx:
-      options.jsx === 'react' || options.jsxFactory
-        ? { runtime: 'classic', pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
-        : { runtime: 'automatic', importSource: options.jsxImportSource },
+    jsx: usesClassicJsx(options)
+      ? { runtime: 'classic', pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
+      : { runtime: 'automatic', importSource: options.jsxImportSource },
   };
 }
 

@@ -1,7 +1,7 @@
 // oxc compiles a file by itself, and leaves some syntax as it is. This finds where that would not be tsc's result.
 import { parseSync, type Node } from 'oxc-parser';
 import type { DependOn } from '../loader/cache.js';
-import { boundNames, childrenOf, isFunction, propertyChain } from '../rewrite/syntax.js';
+import { allNodes, boundNames, isFunction, propertyChain } from '../rewrite/syntax.js';
 import { Declarations, type Kind, type Module } from './declarations.js';
 import type { CompilerOptions } from './tsconfig.js';
 
@@ -22,11 +22,10 @@ export function survey(
   dependOn: DependOn,
 ): { source: string; need?: Need } {
   const module = { file, body: parseSync(file, source).program.body };
-  const nodes: Node[] = [...module.body];
-  for (const node of nodes) {
-    if (node.type === 'TSInterfaceDeclaration' || node.type === 'TSClassImplements') continue;
-    for (const child of childrenOf(node)) nodes.push(child);
-  }
+  const nodes = allNodes(
+    module.body,
+    ({ type }) => type === 'TSInterfaceDeclaration' || type === 'TSClassImplements',
+  );
   const declarations = new Declarations(dependOn);
   const edits = [
     ...module.body.flatMap((node) => importAssertion(node, source)),

@@ -130,3 +130,10 @@ function checked(path: string, options: Record<string, unknown>): Record<string,
   if (isSection(paths)) for (const alias in paths) paths[alias] = [paths[alias]].flat().map(dotted);
   return options;
 }
+
+export function definesClassFields({ useDefineForClassFields, target }: CompilerOptions): boolean {
+  return useDefineForClassFields ?? !/^es([356]|201\d|202[01])$/i.test(target ?? '');
+}
+
+export const usesClassicJsx = ({ jsx, jsxFactory }: CompilerOptions): boolean =>
+  jsx === 'react' || !!jsxFactory;

@@ -122,6 +122,14 @@ test('an async function that a compiler turned into a generator is one call', as
   }
 });
 
+test('a name in vars also stands for a method of that name, public or private', () => {
+  const source = 'class Cart { total() {} #total() {} subtotal() {} } function total() {}';
+  const followed = (...vars) => rewritten(source, { vars }).followed.toSorted();
+  assert.deepEqual(followed('total'), ['Cart.#total', 'Cart.total', 'total']);
+  assert.deepEqual(followed('*', '-total'), ['Cart.subtotal']);
+  assert.deepEqual(followed(), []);
+});
+
 test('promise 1: a function works in an import cycle, before its module has run', async () => {
   const { stdout, trace } = await runTraced({
     'a.mjs': "import './b.mjs'; export function early(n) { return n + 1 }",
