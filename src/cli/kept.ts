@@ -12,7 +12,7 @@ import type { Outcome } from '../instrument/launch/command/supervise.js';
 import { hasMark } from '../instrument/launch/run-folder.js';
 import { gapsOf, hasRecords } from '../read/store/kept-answers.js';
 import { readRun } from '../read/store/kept-runs.js';
-import { beginRun, type OpenRun } from '../read/store/kept-writer.js';
+import { beginRun, type BegunRun } from '../read/store/kept-writer.js';
 import type * as Questions from './questions.js';
 
 const questions = lazy(() => require('./questions.js') as typeof Questions);
@@ -55,7 +55,7 @@ export async function superviseKept(run: Run, program: Program, plan: RunPlan): 
 }
 
 /** Trouble here must not change the program's exit status. */
-async function showOverview({ folder }: OpenRun, isKept: boolean): Promise<void> {
+async function showOverview({ folder }: BegunRun, isKept: boolean): Promise<void> {
   const run = readRun(folder);
   if (!run) return warnOnce('there is no overview, because the kept run was deleted.');
   // The run's closing words say why nothing was recorded.

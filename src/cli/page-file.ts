@@ -5,10 +5,10 @@ import { dirname, join } from 'node:path';
 import { warnOnce, CommandError } from '../core/runtime/warn.js';
 import { writeAll } from '../core/runtime/write.js';
 import { parseSetting } from '../core/settings/resolve.js';
+import type { StoredSource } from '../read/query/function-source.js';
 import { inputStats, readBatches, STDIN } from '../read/store/batches.js';
 import { runOfTrace } from '../read/store/kept-runs.js';
 import { keptSource } from '../read/store/kept-source.js';
-import type { StoredSource } from '../read/viewer/page-source.js';
 import { openInBrowser } from './browser.js';
 import { printAll } from './print.js';
 

@@ -12,7 +12,7 @@ import { runOfTrace } from '../read/store/kept-runs.js';
 import { keptSource } from '../read/store/kept-source.js';
 import { openRun, type FileRun } from '../read/store/open-run.js';
 import type * as Source from '../read/store/source.js';
-import { safeText } from '../read/text/safe-text.js';
+import { safeText, unicodeEscape } from '../read/text/safe-text.js';
 import { counted, formatCount } from '../read/text/wording.js';
 import { printAll } from './print.js';
 
@@ -107,9 +107,7 @@ export async function ask({ options, answerOf }: Question): Promise<number> {
 export function jsonOf(data: AnswerData, budget = Infinity): string {
   // JSON leaves these as they are, though they can act in a terminal.
   const write = (value: unknown) =>
-    JSON.stringify(value).replace(/[\x7f-\x9f\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (character) => {
-      return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    });
+    JSON.stringify(value).replace(/[\x7f-\x9f\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, unicodeEscape);
   const whole = `${write(data)}\n`;
   if (whole.length <= budget) return whole;
   const incomplete = [...data.incomplete, `Cut to the budget. --budget ${whole.length} gives all.`];

@@ -10,7 +10,7 @@ import { appearanceOf } from '../../collect/outputs/terminal.js';
 import { pagePieces } from '../../read/viewer/page.js';
 import { parseOptions, type Command } from '../command.js';
 import { inputName, onlyInput } from '../../read/store/batches.js';
-import { entriesOfLog } from '../../read/store/entries.js';
+import { contentsOfLog, entriesIn } from '../../read/store/entries.js';
 import { describeRun, gapsOf, lastRunFor } from '../../read/store/kept-answers.js';
 import { memoryBudget } from '../../read/store/memory.js';
 import type { FileRun } from '../../read/store/open-run.js';
@@ -132,7 +132,7 @@ async function recordsFor(
   }
   const [run, { ids, keepsOutside }] = await applyFilter(file, filter, warn);
   const parts = ids.map((id) => run.recordsOf(id));
-  const outside = [...run.logsOf(0)].filter((log) => entriesOfLog(log).some(keepsOutside));
+  const outside = [...run.logsOf(0)].filter((log) => entriesIn(contentsOfLog(log)).some(keepsOutside));
   const logs = [...parts.flatMap(({ logs }) => logs), ...outside];
   return { records: { spans: parts.flatMap(({ spans }) => spans), logs, dropped: 0 }, ids };
 }

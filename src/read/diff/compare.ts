@@ -3,7 +3,7 @@ import { groupBy } from '../../core/runtime/lists.js';
 import { endOf } from '../store/span-to-call.js';
 import { doubtOf, ranOtherCode, rankOf, type Doubt } from './doubts.js';
 import { endingOf, entriesOf, inputsOf, outline, type Fact, type Node } from './outline.js';
-import { Recordings, type Unshared } from './pair-calls.js';
+import { Recordings, type Unshared } from './recordings.js';
 import {
   differingParts,
   hashOf,
@@ -26,7 +26,7 @@ interface CompareOptions {
 }
 
 /** Where something happened in one run. Without `fact`, it is the call itself. */
-export interface Sighting {
+export interface Occurrence {
   node: Node;
   fact?: Fact;
   time: number;
@@ -34,16 +34,16 @@ export interface Sighting {
 
 export interface ValueChange {
   kind: 'value';
-  a: Sighting;
-  b: Sighting;
+  a: Occurrence;
+  b: Occurrence;
   part: ValueDifference;
 }
 
 export type Difference = { doubt?: Doubt } & (
   | ValueChange
-  | { kind: 'moved'; a: Sighting; b: Sighting }
-  | { kind: 'onlyA'; a: Sighting; b?: undefined }
-  | { kind: 'onlyB'; a?: undefined; b: Sighting }
+  | { kind: 'moved'; a: Occurrence; b: Occurrence }
+  | { kind: 'onlyA'; a: Occurrence; b?: undefined }
+  | { kind: 'onlyB'; a?: undefined; b: Occurrence }
 );
 
 /** The differences of one kind and doubt, about one name in one function. */
@@ -106,10 +106,10 @@ export function compareTraces(a: Trace, b: Trace, options: CompareOptions = {}):
         ? !settled.has(name) && !(isOneSided && /^(rounds|events)$/.test(name))
         : role !== 'variable' || name === 'yield' || !isOneSided;
     compareOwn(pair, ignores, { report, passOver, doubt, isComparable });
-    for (const node of onlyA) report({ kind: 'onlyA', a: sighting(node) });
-    for (const node of onlyB) report({ kind: 'onlyB', b: sighting(node) });
+    for (const node of onlyA) report({ kind: 'onlyA', a: occurrence(node) });
+    for (const node of onlyB) report({ kind: 'onlyB', b: occurrence(node) });
     for (const [a, b] of options.anyOrder ? [] : moved)
-      report({ kind: 'moved', a: sighting(a), b: sighting(b) });
+      report({ kind: 'moved', a: occurrence(a), b: occurrence(b) });
     for (const [a, b] of pairs) options.onPair?.(a.call!, b.call!);
     for (const inner of pairs.reverse()) pending.push(inner);
   }
@@ -127,10 +127,20 @@ function groupKey({ kind, doubt, a, b }: Difference): string {
   return `${kind} ${doubt} ${fact?.role} ${node.name.length} ${node.name}${fact?.name}`;
 }
 
-/** The difference to show first: of the best rank that there is, a value if one differs. */
-export function leadOf({ groups }: Comparison): Difference | undefined {
-  const best = groups.map(({ first }) => first).filter(({ doubt }) => doubt === groups[0]!.first.doubt);
+/** Of ranked differences, the one to show first: of the best rank that there is, a value if one differs. */
+export function leadOf(differences: readonly Difference[]): Difference | undefined {
+  const best = differences.filter(({ doubt }) => doubt === differences[0]!.doubt);
   return best.find(({ kind, a }) => kind === 'value' && a.fact?.role !== 'skipped') ?? best[0];
+}
+
+export function withLeadFirst(differences: readonly Difference[]): Difference[] {
+  const lead = leadOf(differences);
+  return lead ? [lead, ...differences.filter((other) => other !== lead)] : [];
+}
+
+export function groupsWithLeadFirst({ differences, groups }: Comparison): Group[] {
+  const lead = leadOf(differences);
+  return groups.toSorted((a, b) => Number(b.first === lead) - Number(a.first === lead));
 }
 
 function doubtOfChange({ a, b, part }: ValueChange, isOtherCode: boolean): Doubt | undefined {
@@ -154,7 +164,7 @@ export function isAtEnd(fact: Fact | undefined): boolean {
   return fact !== undefined && AT_END.includes(fact.role);
 }
 
-function sighting(node: Node, fact?: Fact): Sighting {
+function occurrence(node: Node, fact?: Fact): Occurrence {
   const time = fact?.entry?.time ?? (isAtEnd(fact) ? endOf(node.call!) : node.call!.time);
   return { node, fact, time };
 }
@@ -168,7 +178,7 @@ function byMoment(first: Difference, second: Difference): number {
 }
 
 /** For a coarse clock. Calls are visited from the outside in, but end from the inside out. */
-function tieBreak(one: Sighting, other: Sighting): number {
+function tieBreak(one: Occurrence, other: Occurrence): number {
   if (!isAtEnd(one.fact) && !isAtEnd(other.fact)) return 0;
   if (isAtEnd(other.fact) && isWithin(one.node, other.node)) return -1;
   return isAtEnd(one.fact) && isWithin(other.node, one.node) ? 1 : 0;
@@ -195,8 +205,8 @@ function compareOwn([a, b]: [Node, Node], ignores: Ignores, reporter: Reporter):
     for (const part of differingParts(fact.name, inA?.value, inB?.value, ignores, onPassed)) {
       const change: ValueChange = {
         kind: 'value',
-        a: sighting(a, inA ?? fact),
-        b: sighting(b, inB ?? fact),
+        a: occurrence(a, inA ?? fact),
+        b: occurrence(b, inB ?? fact),
         part,
       };
       const found = { ...change, doubt: doubt(change) };
@@ -213,8 +223,8 @@ function compareOwn([a, b]: [Node, Node], ignores: Ignores, reporter: Reporter):
   for (const lists of byName(comparable(a), comparable(b))) {
     const [inA, inB] = withoutCommon(lists, (fact) => hashOf([fact], ignores), isLoose, compare);
     for (let at = 0; at < inA.length || at < inB.length; at++) {
-      if (!inB[at]) report({ kind: 'onlyA', a: sighting(a, inA[at]) });
-      else if (!inA[at]) report({ kind: 'onlyB', b: sighting(b, inB[at]) });
+      if (!inB[at]) report({ kind: 'onlyA', a: occurrence(a, inA[at]) });
+      else if (!inA[at]) report({ kind: 'onlyB', b: occurrence(b, inB[at]) });
       else compare(inA[at], inB[at]);
     }
   }

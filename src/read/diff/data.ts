@@ -3,7 +3,7 @@ import type { Trace } from '../../core/model/call.js';
 import { dataOf, type AnswerData, type CallData } from '../query/answers/answer.js';
 import { runOf } from '../query/memory-run.js';
 import { counted } from '../text/wording.js';
-import { leadOf, type Comparison, type Group, type Sighting } from './compare.js';
+import { groupsWithLeadFirst, type Comparison, type Occurrence } from './compare.js';
 import { caveatsOf } from './describe.js';
 
 const MAX_GROUPS = 20;
@@ -14,13 +14,11 @@ export function comparisonData(
   traces: readonly [Trace, Trace],
   all = false,
 ): AnswerData {
-  const lead = leadOf(comparison);
-  const isLead = ({ first }: Group): number => Number(first === lead);
-  const groups = comparison.groups.toSorted((a, b) => isLead(b) - isLead(a));
+  const groups = groupsWithLeadFirst(comparison);
   const shown = all ? groups : groups.slice(0, MAX_GROUPS);
   const runs = { A: runOf(traces[0]), B: runOf(traces[1]) };
   const calls = new Map<object, CallData & { run: string }>();
-  const idIn = (run: 'A' | 'B', { node: { call } }: Sighting): number | null => {
+  const idIn = (run: 'A' | 'B', { node: { call } }: Occurrence): number | null => {
     if (call && !calls.has(call)) calls.set(call, { run, ...dataOf(runs[run], runs[run].idOf(call)) });
     return call ? calls.get(call)!.id : null;
   };

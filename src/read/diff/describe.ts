@@ -1,18 +1,17 @@
 // A comparison as text: the first value that differs in full, and then the rest in a line each.
-import type { Value } from '../../core/model/value.js';
-import { leafRows, openingRow } from '../text/call-rows.js';
+import { openingRow, outcomePieces, shownName } from '../text/call-rows.js';
 import { entryRows } from '../text/entry-rows.js';
 import { formatValue } from '../text/format-value.js';
 import { layOut } from '../text/layout.js';
-import { piece, valuePiece, type Piece, type Row } from '../text/row.js';
-import { safeName, safeText } from '../text/safe-text.js';
+import { piece, plain, quiet, textOfPieces, type Piece, type Row } from '../text/row.js';
+import { safeText } from '../text/safe-text.js';
 import { painter, type TextOptions } from '../text/text-tree.js';
 import { counted, formatCount, formatPosition } from '../text/wording.js';
 import { isAtEnd, leadOf } from './compare.js';
-import type { Comparison, Difference, Group, Sighting, ValueChange } from './compare.js';
+import type { Comparison, Difference, Group, Occurrence, ValueChange } from './compare.js';
 import { DOUBTS } from './doubts.js';
-import type { Fact, Node } from './outline.js';
-import { commonStart, tellApart } from './strings.js';
+import { isNamedFact, type Fact, type Node } from './outline.js';
+import { bothValues } from './strings.js';
 
 interface DescribeOptions extends Omit<TextOptions, 'timings'> {
   /** What runs A and B are called. */
@@ -40,7 +39,7 @@ const CAVEAT = [
 ];
 
 const line = (pieces: Piece[], position = ''): Row => ({ depth: 0, joint: 'middle', pieces, position });
-const indented = (row: Row): Row => ({ ...row, pieces: [piece('plain', '  '), ...row.pieces] });
+const indented = (row: Row): Row => ({ ...row, pieces: [plain('  '), ...row.pieces] });
 const BLANK = line([]);
 
 export function describeComparison(comparison: Comparison, options: DescribeOptions): string[] {
@@ -64,7 +63,7 @@ export function caveatsOf({ partial, unknown, passedOver, unshared }: Comparison
 export function sentenceOf(difference: Difference): string {
   const { pieces } = summaryRow(difference, { names: ['A', 'B'] });
   const heading = difference.kind === 'value' ? '' : `${HEADINGS[difference.kind]}: `;
-  return heading + pieces.map(({ text }) => text).join('');
+  return heading + textOfPieces(pieces);
 }
 
 function rowsOf(comparison: Comparison, options: DescribeOptions): Row[] {
@@ -72,8 +71,8 @@ function rowsOf(comparison: Comparison, options: DescribeOptions): Row[] {
   const caveat = [...caveatsOf(comparison), ...(options.gaps ?? [])].map((text) =>
     line([piece('warning', text)]),
   );
-  const lead = leadOf(comparison);
-  if (!lead) return [line([piece('plain', `No differences in ${counted(paired, 'call')}.`)]), ...caveat];
+  const lead = leadOf(differences);
+  if (!lead) return [line([plain(`No differences in ${counted(paired, 'call')}.`)]), ...caveat];
   const doubt = lead.doubt
     ? [line([piece('warning', `  It looks like ${DOUBTS[lead.doubt]}, but nothing likelier differs.`)])]
     : [];
@@ -83,10 +82,10 @@ function rowsOf(comparison: Comparison, options: DescribeOptions): Row[] {
     ...doubt,
     ...callerRows((lead.a ?? lead.b).node, lead.a ? 'A' : 'B', options),
     ...(differences.length === 1
-      ? [BLANK, line([piece('plain', 'Nothing else differs.')])]
+      ? [BLANK, line([plain('Nothing else differs.')])]
       : summaryRows(groups, lead, options)),
     BLANK,
-    line([piece('quiet', legend(options.names, comparison.totals))]),
+    line([quiet(legend(options.names, comparison.totals))]),
     ...caveat,
   ];
 }
@@ -125,7 +124,7 @@ function valueRows(change: ValueChange, options: DescribeOptions): Row[] {
   const [inA, inB] = [positionOf(change.a, options), positionOf(change.b, options)];
   const [a, b] = sides(change);
   return [
-    line([piece('plain', 'First value that differs: '), ...subject(change)], inA),
+    line([plain('First value that differs: '), ...subject(change)], inA),
     BLANK,
     line([piece('name', '  A  '), ...a]),
     line([piece('name', '  B  '), ...b], inB === inA ? '' : inB),
@@ -135,10 +134,10 @@ function valueRows(change: ValueChange, options: DescribeOptions): Row[] {
 function shapeRows(difference: Difference, hasValues: boolean, options: DescribeOptions): Row[] {
   const opening = hasValues ? 'What happened differs' : 'No value differs, but what happened does';
   const heading = `${opening}. ${HEADINGS[difference.kind]}:`;
-  return [line([piece('plain', heading)]), BLANK, indented(summaryRow(difference, options))];
+  return [line([plain(heading)]), BLANK, indented(summaryRow(difference, options))];
 }
 
-function positionOf({ node: { call }, fact }: Sighting, { cwd }: DescribeOptions): string {
+function positionOf({ node: { call }, fact }: Occurrence, { cwd }: DescribeOptions): string {
   const entry = fact?.entry && !('what' in fact.entry) ? fact.entry : undefined;
   const own = entry?.line ?? (isAtEnd(fact) ? (call?.throwLine ?? call?.returnLine) : call?.argumentsLine);
   return formatPosition({ file: entry?.file ?? call?.file, line: own ?? call?.line }, cwd);
@@ -148,41 +147,33 @@ function positionOf({ node: { call }, fact }: Sighting, { cwd }: DescribeOptions
 function subject({ a: { node, fact }, part }: ValueChange): Piece[] {
   const { role, name } = fact!;
   const label = (text: string) => piece('variable', safeText(text));
-  if (role === 'skipped') return [piece('plain', 'count of skipped '), label(name), ...within(node, 'in')];
+  if (role === 'skipped') return [plain('count of skipped '), label(name), ...within(node, 'in')];
   const path = role === 'note' && part.path === '.text' ? '' : part.path;
-  const isNamed = role === 'argument' || role === 'attribute' || role === 'variable';
-  const what = isNamed ? [piece('plain', `${role} `), label(name + path)] : [label(role + path)];
+  const what = isNamedFact(fact!) ? [plain(`${role} `), label(name + path)] : [label(role + path)];
   return [...what, ...within(node, fact!.entry ? 'in' : 'of')];
 }
 
 function within({ call, name }: Node, word: string): Piece[] {
-  if (!call) return [piece('plain', ' outside any call')];
-  return [piece('plain', ` ${word} `), piece('name', safeName(name) || '(anonymous)')];
+  if (!call) return [plain(' outside any call')];
+  return [plain(` ${word} `), piece('name', shownName({ name }))];
 }
 
 function sides({ a, b, part }: ValueChange): [Piece[], Piece[]] {
   if (a.fact!.role === 'outcome') return [outcome(a.node), outcome(b.node)];
-  const skip = typeof part.a === 'string' && typeof part.b === 'string' ? commonStart(part.a, part.b) : 0;
-  const show = (value: Value | undefined): Piece[] => {
-    if (value === undefined) return [piece('quiet', '(absent)')];
-    return skip > 0 ? [piece('quiet', '…'), valuePiece(String(value).slice(skip))] : [valuePiece(value)];
-  };
-  const [noteA, noteB] = tellApart(part.a, part.b);
+  const [inA, inB] = bothValues(part, '(absent)');
   return [
-    [...show(part.a), ...noteA, ...lateMark(a)],
-    [...show(part.b), ...noteB, ...lateMark(b)],
+    [...inA, ...lateMark(a)],
+    [...inB, ...lateMark(b)],
   ];
 }
 
-function lateMark({ node, fact }: Sighting): Piece[] {
-  return fact!.role === 'argument' && node.call!.argumentsLate ? [piece('quiet', ' (read at the end)')] : [];
+function lateMark({ node, fact }: Occurrence): Piece[] {
+  return fact!.role === 'argument' && node.call!.argumentsLate ? [quiet(' (read at the end)')] : [];
 }
 
-/** What a call's row says after its arguments. */
 function outcome({ call }: Node): Piece[] {
-  const start = openingRow(call!, 0, {}).pieces.length + 1;
-  const pieces = leafRows(call!, 0, { timings: false })[0]!.pieces.slice(start);
-  return pieces.length > 0 ? pieces : [piece('plain', 'returned')];
+  const pieces = outcomePieces(call!);
+  return pieces.length > 0 ? pieces : [plain('returned')];
 }
 
 function callerRows(node: Node, run: string, options: DescribeOptions): Row[] {
@@ -192,13 +183,12 @@ function callerRows(node: Node, run: string, options: DescribeOptions): Row[] {
   const hidden = Math.max(0, calls.length - MAX_CALLERS);
   const shown = calls.reverse().toSpliced(MAX_CALLERS / 2, hidden);
   const rows = shown.map((call) => openingRow(call, 0, options));
-  if (hidden > 0)
-    rows.splice(MAX_CALLERS / 2, 0, line([piece('quiet', `… ${counted(hidden, 'more call')}`)]));
+  if (hidden > 0) rows.splice(MAX_CALLERS / 2, 0, line([quiet(`… ${counted(hidden, 'more call')}`)]));
   const nested = rows.map((row, depth) => {
     const guide = depth === 0 ? '' : `${' '.repeat(depth - 1)}└ `;
-    return indented({ ...row, pieces: [piece('quiet', guide), ...row.pieces] });
+    return indented({ ...row, pieces: [quiet(guide), ...row.pieces] });
   });
-  return [BLANK, line([piece('plain', `The calls that led there, in ${run}:`)]), ...nested];
+  return [BLANK, line([plain(`The calls that led there, in ${run}:`)]), ...nested];
 }
 
 function summaryRows(groups: Group[], lead: Difference, options: DescribeOptions): Row[] {
@@ -208,15 +198,14 @@ function summaryRows(groups: Group[], lead: Difference, options: DescribeOptions
     const shown = options.all ? own : own.slice(0, most);
     const rows = shown.map(({ first, count }) => {
       const row = summaryRow(first, options);
-      if (first.doubt && first.kind !== 'value')
-        row.pieces.unshift(piece('quiet', `${HEADINGS[first.kind]}: `));
-      if (count > 1) row.pieces.push(piece('quiet', `   and ${formatCount(count - 1)} more`));
+      if (first.doubt && first.kind !== 'value') row.pieces.unshift(quiet(`${HEADINGS[first.kind]}: `));
+      if (count > 1) row.pieces.push(quiet(`   and ${formatCount(count - 1)} more`));
       if (isEarlier(first, lead)) row.pieces.push(piece('warning', '   before the first value'));
       return row;
     });
     const rest = own.length - shown.length;
-    if (rest > 0) rows.push(line([piece('quiet', `… ${counted(rest, 'more name')}; --all lists them`)]));
-    return [BLANK, line([piece('plain', heading(formatCount(total)))]), ...rows.map(indented)];
+    if (rest > 0) rows.push(line([quiet(`… ${counted(rest, 'more name')}; --all lists them`)]));
+    return [BLANK, line([plain(heading(formatCount(total)))]), ...rows.map(indented)];
   };
   const ofKind = (kind: string) => groups.filter(({ first }) => first.kind === kind && !first.doubt);
   const ofDoubt = (doubt: string) => groups.filter(({ first }) => first.doubt === doubt);
@@ -241,13 +230,13 @@ function isEarlier(difference: Difference, lead: Difference): boolean {
 }
 
 function summaryRow(difference: Difference, options: DescribeOptions): Row {
-  const sighting = difference.a ?? difference.b;
-  const position = positionOf(sighting, options);
+  const occurrence = difference.a ?? difference.b;
+  const position = positionOf(occurrence, options);
   if (difference.kind === 'value') {
     const [a, b] = sides(difference);
-    return line([...subject(difference), piece('plain', ': '), ...a, piece('quiet', ' ≠ '), ...b], position);
+    return line([...subject(difference), plain(': '), ...a, quiet(' ≠ '), ...b], position);
   }
-  const { node, fact } = sighting;
+  const { node, fact } = occurrence;
   if (fact) return line([...factPieces(fact), ...within(node, 'in')], position);
   const caller = node.parent?.call ? within(node.parent, 'in') : [];
   return line([...openingRow(node.call!, 0, options).pieces, ...caller], position);

@@ -18,7 +18,7 @@ export type Doubt = keyof typeof DOUBTS;
 export const rankOf = (doubt: Doubt | undefined): number =>
   doubt ? Object.keys(DOUBTS).indexOf(doubt) + 1 : 0;
 
-export interface Setting {
+export interface Circumstances {
   /** All that names the part: its function, its argument or variable, and its path. */
   names: string;
   /** When each run recorded it. */
@@ -38,18 +38,18 @@ const DATE_TEXT =
   /\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?|\w{3}, \d\d \w{3} \d{4} [\d:]{8} GMT|\b1\d{12}\b/g;
 const ID_TEXT = /\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b|(?<![\da-z])(?=\d*[a-f])[\da-f]{16,}\b/gi;
 
-export function doubtOf({ path, a, b }: ValueDifference, setting: Setting): Doubt | undefined {
-  const { names, isFromOtherCode } = setting;
+export function doubtOf({ path, a, b }: ValueDifference, circumstances: Circumstances): Doubt | undefined {
+  const { names, isFromOtherCode } = circumstances;
   if (a === undefined || b === undefined) {
     const isItem = /(\[\d+\]|\))$/.test(path);
     return isFromOtherCode && !isItem && isOption((a === undefined ? b : a)!, names) ? 'option' : undefined;
   }
-  if (typeof a === 'number' && typeof b === 'number') return doubtOfNumbers(a, b, setting);
+  if (typeof a === 'number' && typeof b === 'number') return doubtOfNumbers(a, b, circumstances);
   const [inA, inB] = [textOf(a), textOf(b)];
   if (inA === undefined || inB === undefined) return undefined;
   // Regular expressions are written in the code, or put together as it loads.
   if (isRegExp(a) && isRegExp(b)) return isFromOtherCode ? 'loading' : undefined;
-  return doubtOfTexts(inA, inB, setting);
+  return doubtOfTexts(inA, inB, circumstances);
 }
 
 /** A switch that is on may well be the cause, and so may any other field that came or went. */
@@ -69,29 +69,31 @@ function textOf(value: Value): string | undefined {
   return typeof text === 'string' ? text : undefined;
 }
 
-function doubtOfNumbers(a: number, b: number, setting: Setting): Doubt | undefined {
-  const { names } = setting;
-  if (areClockReadings(a, b, setting) || areClockReadings(a * SECOND, b * SECOND, setting)) return 'time';
+function doubtOfNumbers(a: number, b: number, circumstances: Circumstances): Doubt | undefined {
+  const { names } = circumstances;
+  if (areClockReadings(a, b, circumstances) || areClockReadings(a * SECOND, b * SECOND, circumstances))
+    return 'time';
   const areFractions = !Number.isInteger(a) && !Number.isInteger(b);
   if (ELAPSED_NAME.test(names) || (areFractions && TIMER_NAME.test(names))) return 'time';
   return /\bpid$/.test(names) || (areFractions && /random|jitter/i.test(names)) ? 'id' : undefined;
 }
 
 /** They moved with the runs' own clocks. A date that is out by hours or days is left as a likely cause. */
-function areClockReadings(a: number, b: number, { names, times }: Setting): boolean {
+function areClockReadings(a: number, b: number, { names, times }: Circumstances): boolean {
   const [aheadInA, aheadInB] = [a - times[0], b - times[1]];
   if (Math.abs(aheadInA) < YEAR && Math.abs(aheadInA - aheadInB) < 10 * SECOND) return true;
   return TIME_NAME.test(names) && a > 30 * YEAR && Math.abs(a - b) < 10 * MINUTE;
 }
 
-function doubtOfTexts(a: string, b: string, setting: Setting): Doubt | undefined {
+function doubtOfTexts(a: string, b: string, circumstances: Circumstances): Doubt | undefined {
   const [withoutIdA, withoutIdB] = [a.replace(ID_TEXT, 'ID'), b.replace(ID_TEXT, 'ID')];
-  if (withoutIdA === withoutIdB || (ID_NAME.test(setting.names) && areRandom(a, b))) return 'id';
+  if (withoutIdA === withoutIdB || (ID_NAME.test(circumstances.names) && areRandom(a, b))) return 'id';
   if (withoutIdA.replace(DATE_TEXT, 'TIME') !== withoutIdB.replace(DATE_TEXT, 'TIME')) return undefined;
   const timesIn = (text: string): number[] =>
     (text.match(DATE_TEXT) ?? []).map((date) => Number(date) || Date.parse(date));
   const inB = timesIn(withoutIdB);
-  const moved = (time: number, at: number) => time === inB[at] || areClockReadings(time, inB[at]!, setting);
+  const moved = (time: number, at: number) =>
+    time === inB[at] || areClockReadings(time, inB[at]!, circumstances);
   return timesIn(withoutIdA).every(moved) ? 'time' : undefined;
 }
 

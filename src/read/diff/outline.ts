@@ -1,7 +1,9 @@
 // A run as the comparison sees it: without times, ids, positions, stacks and ignored names.
-import type { Call, Note, Skipped, Trace, Variables } from '../../core/model/call.js';
-import type { Tagged, Value } from '../../core/model/value.js';
-import type { Contents } from '../store/entries.js';
+import type { Call, Note, Trace, Variables } from '../../core/model/call.js';
+import { UNDEFINED } from '../../core/model/match.js';
+import type { Value } from '../../core/model/value.js';
+import { errorValue } from '../query/readings.js';
+import type { Contents, Entry } from '../store/entries.js';
 import { endOf } from '../store/span-to-call.js';
 import { Hash, unordered } from './hash.js';
 import { hashOf, type Ignores, type Member } from './values.js';
@@ -25,13 +27,16 @@ export interface Node {
 export interface Fact extends Member {
   role: 'argument' | 'attribute' | 'variable' | 'note' | 'skipped' | 'result' | 'error' | 'outcome';
   /** Where it was recorded, unless that is the call's start or end. */
-  entry?: Variables | Note | Skipped;
+  entry?: Entry;
 }
+
+/** The others have only their role to be known by. */
+export const isNamedFact = ({ role }: Fact): boolean =>
+  role === 'argument' || role === 'attribute' || role === 'variable';
 
 /** The clock's microsecond is rounded twice on its way into a start and a duration. */
 const ROUNDING = 0.0006;
 const NO_NODES: readonly Node[] = [];
-const UNDEFINED = { $callsight: 'undefined' } satisfies Tagged;
 
 export function outline(trace: Trace, ignores: Ignores): Node {
   const root = createNode(undefined, trace, undefined);
@@ -114,7 +119,6 @@ export function endingOf(node: Node, ignores: Ignores): Fact[] {
     value: failed && !error ? `${ending}, failed` : ending,
   };
   if (!error) return [how, ...heeded([{ role: 'result', name: 'return', value: returned }], node, ignores)];
-  const plain = { $callsight: 'error', class: error.name, message: error.message } satisfies Tagged;
-  const value = error.value === undefined ? plain : error.value;
+  const value = errorValue(error);
   return [how, ...heeded([{ role: 'error', name: 'error', value }], node, ignores)];
 }

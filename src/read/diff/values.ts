@@ -1,8 +1,8 @@
 // Values as they are compared. Nothing here recurses, because a file can nest a value to any depth.
 import { asTagged, type Value } from '../../core/model/value.js';
 import { nameMatcher } from '../../core/settings/patterns.js';
+import { leftOutOf, stringOf } from '../query/value-parts.js';
 import { formatValue } from '../text/format-value.js';
-import { stringOf } from '../viewer/value-parts.js';
 import { Hash, unordered } from './hash.js';
 
 /** Whether `name` is left out. `owner` is the function or the field that it is in. */
@@ -17,7 +17,7 @@ export function ignoring(patterns: readonly string[]): Ignores {
     matches(name) || (owner !== undefined && matchesDotted?.(`${owner}.${name}`) === true);
 }
 
-interface Parts {
+interface Comparable {
   /** Values of different types are not looked into. */
   type: string;
   /** All that is not in `members`. */
@@ -49,7 +49,7 @@ const isChancePort = (port: unknown): boolean => Number(port) >= 32_768 && Numbe
 const withoutPorts = (text: string): string =>
   text.includes(':') ? text.replace(LOCAL_PORT, (port) => (isChancePort(port) ? 'PORT' : port)) : text;
 
-function partsOf({ value, name }: Member, ignores: Ignores): Parts {
+function comparableOf({ value, name }: Member, ignores: Ignores): Comparable {
   if (typeof value !== 'object' && isChancePort(value) && PORT_NAME.test(name))
     return { type: typeof value, own: 'PORT' };
   if (typeof value === 'string') return { type: 'string', own: withoutPorts(withoutStack(value)) };
@@ -138,8 +138,8 @@ export function* differingParts(
       yield { path, a, b };
       continue;
     }
-    const first = partsOf({ value: a, name }, ignores);
-    const second = partsOf({ value: b, name }, ignores);
+    const first = comparableOf({ value: a, name }, ignores);
+    const second = comparableOf({ value: b, name }, ignores);
     if (first.type !== second.type) {
       yield { path, a, b };
       continue;
@@ -163,7 +163,7 @@ export function* differingParts(
 export function eachFeature(member: Member, ignores: Ignores, visit: (feature: number) => void): void {
   const pending = [{ member, path: new Hash().text(member.name).value }];
   for (let next = pending.pop(); next; next = pending.pop()) {
-    const { type, own, members } = partsOf(next.member, ignores);
+    const { type, own, members } = comparableOf(next.member, ignores);
     visit(new Hash().hash(next.path).text(type).text(own).value);
     if (!members) continue;
     for (const [step, member] of members)
@@ -177,9 +177,9 @@ export function isCut(members: readonly Member[], ignores: Ignores): boolean {
   for (let next = pending.pop(); next; next = pending.pop()) {
     if (typeof next.value !== 'object') continue;
     const tag = asTagged(next.value);
-    if (tag && 'more' in tag && tag.more) return true;
+    if (leftOutOf(next.value) > 0) return true;
     if (tag?.$callsight === 'opaque' && (tag.class === 'Object' || tag.size !== undefined)) return true;
-    for (const member of partsOf(next, ignores).members?.values() ?? []) pending.push(member);
+    for (const member of comparableOf(next, ignores).members?.values() ?? []) pending.push(member);
   }
   return false;
 }

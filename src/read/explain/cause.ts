@@ -8,7 +8,7 @@ import { beneath, callersOf, childrenOf, idsWhere, siteOf, type CallId, type Run
 import { isCommon, sightingsOf, type Sighting } from '../query/sightings.js';
 import { isCleanUp } from './test-calls.js';
 
-export interface Verdict {
+export interface TestFailure {
   compared?: { actual: Value; expected: Value };
   timedOut: boolean;
 }
@@ -22,7 +22,7 @@ export type Cause = { calls: CallId[] } & (
 const MAX_OPEN = 4;
 const MAX_SIGHTINGS = 20_000;
 
-export function causeOf(run: Run, test: CallId, { compared, timedOut }: Verdict): Cause {
+export function causeOf(run: Run, test: CallId, { compared, timedOut }: TestFailure): Cause {
   const isTestCode = (id: CallId): boolean => id === 0 || siteOf(run, id).file === siteOf(run, test).file;
   const open = innermostOpen(run).filter((id) => id !== test);
   const waiting: Cause = { kind: 'open', calls: open.slice(0, MAX_OPEN) };
@@ -96,7 +96,7 @@ function wrongPartOf(actual: Value, expected: Value): ValueDifference | undefine
 /** The last call that handed the value to the test, and beneath it the first to give the part that is wrong. */
 function sourceOf(
   run: Run,
-  { actual, expected }: NonNullable<Verdict['compared']>,
+  { actual, expected }: NonNullable<TestFailure['compared']>,
   isOwn: (sighting: Sighting) => boolean,
   isSeenByTest: (sighting: Sighting) => boolean,
   isTestCode: (id: CallId) => boolean,

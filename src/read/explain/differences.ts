@@ -1,7 +1,7 @@
 // How a test's calls differ from those of its last pass, and which differences are only noise. The comparison and its
 // ranking are those of `diff`. Run A is always the earlier one.
 import type { Call, Trace } from '../../core/model/call.js';
-import { compareTraces, type Difference, type ValueChange } from '../diff/compare.js';
+import { compareTraces, leadOf, type Difference, type ValueChange } from '../diff/compare.js';
 import { allCalls, withoutTest } from './test-calls.js';
 
 /** For each value that has differed between passes: for how many more equal passes it counts as noise. */
@@ -96,16 +96,16 @@ export function differencesSince(pass: Trace, failed: Trace, noise: Noise): Diff
 
   const real = differences.filter(matters);
   const all = real.filter((one) => (one.kind === 'value' ? one.doubt !== 'noise' : !isNoise(one)));
-  const likeliest = all.filter(({ doubt }) => doubt === all[0]!.doubt);
-  const first = likeliest.find(({ kind }) => kind === 'value') ?? all[0];
+  const first = leadOf(all);
   const isEarlier = (one: Difference): boolean =>
     first?.kind === 'value' &&
     one.kind !== 'value' &&
+    one.doubt === first.doubt &&
     (one.b ? one.b.time < first.b.time : one.a.time < first.a.time);
   return {
     all,
     first,
-    earlier: likeliest.find(isEarlier),
+    earlier: all.find(isEarlier),
     noise: real.length - all.length,
     partial: partial || capped.size > 0,
     callOf,

@@ -2,19 +2,19 @@
 // led to the failure, and what to run next.
 import type { Call } from '../../core/model/call.js';
 import type { SinceLastPass } from '../../core/model/test-report.js';
-import { plain, type Asking, type Line } from '../query/answers/answer.js';
+import type { Asking, Line } from '../query/answers/answer.js';
 import { Sheet } from '../query/answers/sheet.js';
 import type { MemoryRun } from '../query/memory-run.js';
 import { hasVariables } from '../query/readings.js';
 import { callersOf, siteOf, type CallId } from '../query/run.js';
-import { lineOfReturn } from '../text/call-rows.js';
+import { shownName } from '../text/call-rows.js';
 import { formatValue } from '../text/format-value.js';
-import { valuePiece } from '../text/row.js';
+import { plain, textOfPieces, valuePiece } from '../text/row.js';
 import { safeText } from '../text/safe-text.js';
 import { counted, formatCount } from '../text/wording.js';
 import { branchesFor } from './call-tree.js';
-import { causeOf, type Cause, type Verdict } from './cause.js';
-import { callPieces, fittedRow, nameOf, outcomePieces, partPhrase } from './phrases.js';
+import { causeOf, type Cause, type TestFailure } from './cause.js';
+import { callPieces, fittedRow, briefOutcome, partPhrase } from './phrases.js';
 import {
   callsOf,
   changeRows,
@@ -26,7 +26,7 @@ import {
   type SincePass,
 } from './since-pass.js';
 
-export interface FailedTest extends Verdict, Pick<Asking, 'cwd' | 'source'> {
+export interface FailedTest extends TestFailure, Pick<Asking, 'cwd' | 'source'> {
   /** The test's own calls. */
   run: MemoryRun;
   /** The span that stands for the test. */
@@ -73,8 +73,7 @@ export function explain(failed: FailedTest): Explanation {
   };
 }
 
-const textOf = (lines: Line[]): string =>
-  lines.map((line) => line.map(({ text }) => text).join('')).join('\n');
+const textOf = (lines: Line[]): string => lines.map(textOfPieces).join('\n');
 
 const label = ({ firstId }: FailedTest, id: CallId): string => (firstId ? `@${firstId + id - 1} ` : '');
 
@@ -108,15 +107,14 @@ function causeRows(sheet: Sheet, failed: FailedTest, cause: Cause): Line[] {
   const [id] = cause.calls;
   if (id === undefined) return [[plain('This test made no traced call.')]];
   const call = run.call(id);
-  const mention = label(failed, id) + nameOf(call);
+  const mention = label(failed, id) + shownName(call);
   switch (cause.kind) {
     case 'open':
       return [[plain(`Calls were still open when it ${timedOut ? 'timed out' : 'failed'}:`)]];
     case 'error': {
-      const source = call.throwLine === undefined ? undefined : failed.source?.(call);
-      const code = source && 'lines' in source && source.lines[call.throwLine! - call.line!]?.trim();
+      const code = sheet.sourceText(call, call.throwLine);
       return [
-        sheet.row([plain('The error began in '), plain(mention)], sheet.place(call, call.throwLine)),
+        sheet.row([plain('The error began in '), plain(mention)], sheet.position(call, call.throwLine)),
         ...(code ? [sourceRow(sheet, ' ', code)] : []),
       ];
     }
@@ -151,8 +149,7 @@ function treeRows(sheet: Sheet, failed: FailedTest, wanted: CallId[], room: numb
     const call = run.call(branch.id);
     const source = run.table.cameFrom[branch.id];
     const isPassedOn = source && call.error?.id !== undefined && run.call(source).error?.id === call.error.id;
-    const outcome = isPassedOn ? [plain('✖')] : outcomePieces(call);
-    const end = call.error ? call.throwLine : lineOfReturn(call);
+    const outcome = isPassedOn ? [plain('✖')] : briefOutcome(call);
     return fittedRow(
       sheet,
       (most) => [
@@ -162,7 +159,7 @@ function treeRows(sheet: Sheet, failed: FailedTest, wanted: CallId[], room: numb
         ...(outcome.length > 0 ? [plain(' '), ...outcome] : []),
         plain(earlierResults.get(call) ?? ''),
       ],
-      sheet.place(call) + (end !== undefined && end !== call.line ? ` → :${end}` : ''),
+      sheet.startAndEnd(call),
     );
   });
 }
@@ -173,7 +170,7 @@ function gapRows(failed: FailedTest): Line[] {
   const capped = cappedIn(failed);
   const count = capped.reduce((sum, skipped) => sum + skipped.count, 0);
   const names =
-    capped.length === 1 ? nameOf({ name: capped[0]!.name ?? '' }) : `${capped.length} hot functions`;
+    capped.length === 1 ? shownName({ name: capped[0]!.name ?? '' }) : `${capped.length} hot functions`;
   const { dropped } = failed.run.table;
   return [
     count > 0 && `Not recorded: ${counted(count, 'later call')} of ${names}, which may hold the cause.`,
@@ -193,7 +190,7 @@ function commandRows(failed: FailedTest, involved: CallId[]): Line[] {
   const [main] = involved;
   const more =
     main && hasVariables(run.call(main))
-      ? `The variables of ${nameOf(siteOf(run, main))}, line by line`
+      ? `The variables of ${shownName(siteOf(run, main))}, line by line`
       : 'More';
   return [
     ...(firstId && main ? [[plain(`${more}: ${commands.show(firstId + main - 1)}`)]] : []),

@@ -1,19 +1,19 @@
 // The phrases of an explanation: a call, a place in it, and a difference from the last pass.
 import type { Call } from '../../core/model/call.js';
+import type { Position } from '../../core/model/position.js';
 import type { Value } from '../../core/model/value.js';
-import type { Difference, Sighting, ValueChange } from '../diff/compare.js';
-import { commonStart, tellApart } from '../diff/strings.js';
-import { plain, type Line } from '../query/answers/answer.js';
-import { Sheet, widthOfLine } from '../query/answers/sheet.js';
-import { argumentOrder, isPositional, leafRows, openingRow } from '../text/call-rows.js';
-import { valuePiece, type Piece } from '../text/row.js';
-import { safeName, safeText } from '../text/safe-text.js';
+import type { Difference, Occurrence, ValueChange } from '../diff/compare.js';
+import { isNamedFact } from '../diff/outline.js';
+import { bothValues } from '../diff/strings.js';
+import type { Line } from '../query/answers/answer.js';
+import { Sheet } from '../query/answers/sheet.js';
+import { argumentOrder, isPositional, openingRow, outcomePieces, shownName } from '../text/call-rows.js';
+import { plain, valuePiece, widthOfPieces, type Piece } from '../text/row.js';
+import { safeText } from '../text/safe-text.js';
 
 const MAX_ARGUMENTS = 5;
 const LONG_MESSAGE = 30;
 const MAX_PATH = 40;
-
-export const nameOf = ({ name }: { name: string }): string => safeName(name) || '(anonymous)';
 
 /** `discount(sum=120)`, with only the first arguments of a long list. */
 export function callPieces(call: Call, most = MAX_ARGUMENTS): Piece[] {
@@ -28,19 +28,19 @@ export function callPieces(call: Call, most = MAX_ARGUMENTS): Piece[] {
 export function fittedRow(sheet: Sheet, pieces: (most: number) => Piece[], position: string): Line {
   // A sheet remembers what it has drawn, so each try gets a new one.
   const fits = (most: number): boolean =>
-    widthOfLine(new Sheet(sheet.run, sheet.asking, sheet.detail).row(pieces(most), position)) <= sheet.width;
+    widthOfPieces(new Sheet(sheet.run, sheet.asking, sheet.detail).row(pieces(most), position)) <=
+    sheet.width;
   let most = MAX_ARGUMENTS;
   while (most > 1 && !fits(most)) most--;
   return sheet.row(pieces(most), position);
 }
 
 /** `→ 10`, or how else it ended. Empty for a call that returned nothing. */
-export function outcomePieces(call: Call): Piece[] {
-  const { pieces } = leafRows(call, 0, { timings: false })[0]!;
+export function briefOutcome(call: Call): Piece[] {
   // The runner prints the error whole, so here a long message may be shortened like a value.
   const asValue = (own: Piece): Piece =>
     own.style === 'error' && own.text.length > LONG_MESSAGE ? { ...own, shape: { text: own.text } } : own;
-  return pieces.slice(openingRow(call, 0, {}).pieces.length + 1).map(asValue);
+  return outcomePieces(call).map(asValue);
 }
 
 /** The words before a call's name, such as `argument order.id of `. A result and an error have only a path as `name`. */
@@ -54,33 +54,22 @@ export function partPhrase(role: string, name: string): string {
 /** Such as `the result of discount(sum=120)`. */
 export function subjectPieces({ b: { node, fact }, part }: ValueChange, most?: number): Piece[] {
   const { role, name } = fact!;
-  const isNamed = role === 'argument' || role === 'variable' || role === 'attribute';
-  const phrase = plain(partPhrase(role, (isNamed ? name : '') + part.path));
+  const phrase = plain(partPhrase(role, (isNamedFact(fact!) ? name : '') + part.path));
   if (role !== 'argument') return [phrase, ...callPieces(node.call!, most)];
-  return [phrase, plain(nameOf(node)), plain(node.parent?.call ? `, from ${nameOf(node.parent)}` : '')];
+  return [phrase, plain(shownName(node)), plain(node.parent?.call ? `, from ${shownName(node.parent)}` : '')];
 }
 
 /** What it was, and what it is. */
 export function sidesOf({ a, b, part }: ValueChange): [Piece[], Piece[]] {
-  const ending = ({ node }: Sighting): Piece[] => {
-    const pieces = outcomePieces(node.call!);
+  const ending = ({ node }: Occurrence): Piece[] => {
+    const pieces = briefOutcome(node.call!);
     if (node.call!.outcome !== 'returned') return pieces;
     return [
       plain(pieces.length > 0 ? 'returned ' : 'returned'),
       ...pieces.filter(({ text }) => text !== '→ '),
     ];
   };
-  if (a.fact!.role === 'outcome') return [ending(a), ending(b)];
-  const skip = typeof part.a === 'string' && typeof part.b === 'string' ? commonStart(part.a, part.b) : 0;
-  const show = (value: Value | undefined): Piece[] => {
-    if (value === undefined) return [plain('absent')];
-    return skip > 0 ? [plain('…'), valuePiece(String(value).slice(skip))] : [valuePiece(value)];
-  };
-  const [noteA, noteB] = tellApart(part.a, part.b);
-  return [
-    [...show(part.a), ...noteA],
-    [...show(part.b), ...noteB],
-  ];
+  return a.fact!.role === 'outcome' ? [ending(a), ending(b)] : bothValues(part, 'absent');
 }
 
 export function differencePieces(difference: Difference, most?: number): Piece[] {
@@ -97,8 +86,9 @@ export function differencePieces(difference: Difference, most?: number): Piece[]
   }
   const { node, fact } = difference.b ?? difference.a;
   const isNew = difference.kind === 'onlyB';
-  if (fact) return [plain(`${nameOf(node)} ${isNew ? 'now logs' : 'no longer logs'} `), noteOf(fact.value)];
-  const caller = node.parent?.call ? nameOf(node.parent) : 'the test';
+  if (fact)
+    return [plain(`${shownName(node)} ${isNew ? 'now logs' : 'no longer logs'} `), noteOf(fact.value)];
+  const caller = node.parent?.call ? shownName(node.parent) : 'the test';
   if (difference.kind === 'moved')
     return [plain(`${caller} calls `), ...callPieces(node.call!, most), plain(' at another point')];
   return [
@@ -111,7 +101,7 @@ export function differencePieces(difference: Difference, most?: number): Piece[]
 const noteOf = (value: Value): Piece => valuePiece((value as { text?: Value }).text ?? value);
 
 /** The line that made the value, or the call. Undefined for what only the earlier source has. */
-export function placeOf({ b }: Difference): Pick<Call, 'file' | 'line'> | undefined {
+export function positionOf({ b }: Difference): Position | undefined {
   if (!b?.node.call) return undefined;
   const { call, parent } = b.node;
   const entry = b.fact?.entry;

@@ -1,18 +1,20 @@
 // The part of an explanation that compares a failed test with its last pass.
 import type { SinceLastPass } from '../../core/model/test-report.js';
 import { REDACTED } from '../../core/model/value.js';
-import type { Difference } from '../diff/compare.js';
+import { withLeadFirst, type Difference } from '../diff/compare.js';
 import { DOUBTS } from '../diff/doubts.js';
-import { plain, type Line } from '../query/answers/answer.js';
-import { Sheet, widthOfLine } from '../query/answers/sheet.js';
+import { sameLength } from '../diff/strings.js';
+import type { Line } from '../query/answers/answer.js';
+import { Sheet } from '../query/answers/sheet.js';
 import { idsWhere, siteOf, type CallId, type Run } from '../query/run.js';
-import { startOf, widthOf } from '../text/columns.js';
-import { piece } from '../text/row.js';
+import { shownName } from '../text/call-rows.js';
+import { cutToWidth } from '../text/columns.js';
+import { piece, plain, textOfPieces, widthOfPieces } from '../text/row.js';
 import { safeText } from '../text/safe-text.js';
 import { counted } from '../text/wording.js';
 import type { Changes } from './changes.js';
 import type { Differences } from './differences.js';
-import { differencePieces, fittedRow, nameOf, placeOf, sidesOf, subjectPieces } from './phrases.js';
+import { differencePieces, fittedRow, positionOf, sidesOf, subjectPieces } from './phrases.js';
 import type { Edit } from './source-changes.js';
 
 export interface SincePass {
@@ -33,7 +35,7 @@ const sentence = (text: string): Line => [plain(text)];
 /** Lines of source have this style, by which they are kept out of the trace. */
 export function sourceRow({ width }: Sheet, mark: string | number, code: string): Line {
   const text = `  ${mark} ${safeText(code.slice(0, 2 * width))}`;
-  return [piece('string', widthOf(text) > width ? `${startOf(text, width - 1)}…` : text)];
+  return [piece('string', cutToWidth(text, width))];
 }
 
 export const isSourceRow = (line: Line): boolean => line.length === 1 && line[0]!.style === 'string';
@@ -63,7 +65,7 @@ export function differenceRows(sheet: Sheet, sincePass: SincePass): Line[] {
   const opening = first.kind === 'value' ? 'the first value that differs is' : 'the calls differ:';
   return [
     sentence(`${SINCE} ${opening}`),
-    ...rowsOf(sheet, first, position(sheet, first)),
+    ...rowsOf(sheet, first),
     ...(first.doubt
       ? [sentence(`  It looks like ${DOUBTS[first.doubt]}, but nothing likelier differs.`)]
       : []),
@@ -72,34 +74,35 @@ export function differenceRows(sheet: Sheet, sincePass: SincePass): Line[] {
           fittedRow(
             sheet,
             (most) => [plain('  Before that, '), ...differencePieces(earlier, most)],
-            position(sheet, earlier),
+            shownPosition(sheet, earlier),
           ),
         ]
       : []),
     ...(later
       ? [
           sentence('That was before any changed function ran. From there on, the first is'),
-          ...rowsOf(sheet, later, position(sheet, later)),
+          ...rowsOf(sheet, later),
         ]
       : []),
   ];
 }
 
 /** For what no longer happens: the place of the function that did it, as that is now. */
-function position(sheet: Sheet, difference: Difference): string {
+function shownPosition(sheet: Sheet, difference: Difference): string {
   const { node, fact } = difference.a ?? difference.b;
   const { name, file } = (fact ? node : node.parent)?.call ?? {};
   const namesakes = sheet.run.table.sites.filter((site) => site.name === name && site.file === file);
-  return sheet.place(placeOf(difference) ?? (namesakes.length === 1 ? namesakes[0]! : {}));
+  return sheet.position(positionOf(difference) ?? (namesakes.length === 1 ? namesakes[0]! : {}));
 }
 
-function rowsOf(sheet: Sheet, difference: Difference, place: string): Line[] {
+function rowsOf(sheet: Sheet, difference: Difference): Line[] {
+  const position = shownPosition(sheet, difference);
   const whole = [INDENT, ...differencePieces(difference)];
-  if (difference.kind !== 'value' || widthOfLine(whole) + place.length + 2 <= sheet.width)
-    return [fittedRow(sheet, (most) => [INDENT, ...differencePieces(difference, most)], place)];
+  if (difference.kind !== 'value' || widthOfPieces(whole) + position.length + 2 <= sheet.width)
+    return [fittedRow(sheet, (most) => [INDENT, ...differencePieces(difference, most)], position)];
   const [before, now] = sidesOf(difference);
   return [
-    fittedRow(sheet, (most) => [INDENT, ...subjectPieces(difference, most)], place),
+    fittedRow(sheet, (most) => [INDENT, ...subjectPieces(difference, most)], position),
     sheet.row([plain('    then  '), ...before]),
     sheet.row([plain('    now   '), ...now]),
   ];
@@ -115,19 +118,21 @@ function listed(names: string[]): string {
 
 export function changeRows(sheet: Sheet, changes: Changes, testFile: string | undefined): Line[] {
   const { functions, testLine, otherFiles, unknownFiles } = changes;
-  const files = (list: string[]): string => listed(list.map((file) => sheet.place({ file })));
+  const files = (list: string[]): string => listed(list.map((file) => sheet.position({ file })));
   const first = functions.slice(0, MAX_FUNCTIONS);
   const rows = first.flatMap((changed) => [
     sheet.row(
-      [plain('Changed since then: '), plain(nameOf(changed))],
-      sheet.place(changed, firstLine(changed)),
+      [plain('Changed since then: '), plain(shownName(changed))],
+      sheet.position(changed, firstLine(changed)),
     ),
     ...editRows(sheet, changed.edits, Math.floor(MAX_EDIT_ROWS / first.length)),
   ]);
   if (functions.length > first.length)
-    rows.push(sentence(`Also changed: ${listed(functions.slice(first.length).map(nameOf))}`));
+    rows.push(sentence(`Also changed: ${listed(functions.slice(first.length).map(shownName))}`));
   if (testLine)
-    rows.push(sheet.row([plain('The test itself has changed.')], sheet.place({ file: testFile }, testLine)));
+    rows.push(
+      sheet.row([plain('The test itself has changed.')], sheet.position({ file: testFile }, testLine)),
+    );
   if (unknownFiles.length > 0)
     rows.push(sentence(`Changed, but it is not known where: ${files(unknownFiles)}`));
   if (rows.length > 0) return rows;
@@ -141,8 +146,7 @@ function editRows(sheet: Sheet, edits: Edit[], most: number): Line[] {
   const texts = edits.map(({ text }) => text!.trim());
   // Of a long line that was replaced, the end of the start that both have is enough.
   const [before = '', now = ''] = texts.length === 2 ? texts : [];
-  let same = 0;
-  while (same < before.length && before[same] === now[same]) same++;
+  const same = sameLength(before, now);
   const skip = same > sheet.width - 30 ? same - 40 : 0;
   const hidesChange = ({ sign }: Edit, at: number): boolean =>
     sign === '+' &&
@@ -158,18 +162,14 @@ function editRows(sheet: Sheet, edits: Edit[], most: number): Line[] {
 }
 
 export function storedForm(sheet: Sheet, { differences, changes }: SincePass): SinceLastPass {
-  const { all = [], first } = differences ?? {};
-  const ranked = first ? [first, ...all.filter((one) => one !== first)] : [];
+  const ranked = withLeadFirst(differences?.all ?? []);
   const textOf = (difference: Difference): string =>
-    new Sheet(sheet.run, {}, 1)
-      .fit(differencePieces(difference), 2 * sheet.width)
-      .map(({ text }) => text)
-      .join('');
+    textOfPieces(new Sheet(sheet.run, {}, 1).fit(differencePieces(difference), 2 * sheet.width));
   return {
     differences: ranked
       .slice(0, MAX_STORED)
       .map((one) => ({ text: textOf(one), spanId: differences!.callOf(one)?.id })),
-    total: all.length,
+    total: ranked.length,
     changed: changes.functions
       .slice(0, MAX_STORED)
       .map((own) => ({ name: own.name, file: own.file, line: firstLine(own) })),

@@ -3,7 +3,17 @@ import type { CallError, Note } from '../../core/model/call.js';
 import { groupBy } from '../../core/runtime/lists.js';
 import { errorTitle } from '../text/value-shape.js';
 import { isSameError, keyOf, wrappedKeys } from './error-links.js';
-import { FLAG, has, idsWhere, isUncaught, readingOrder, siteOf, type CallId, type Run } from './run.js';
+import {
+  beneath,
+  FLAG,
+  has,
+  idsWhere,
+  isUncaught,
+  readingOrder,
+  siteOf,
+  type CallId,
+  type Run,
+} from './run.js';
 
 /** Fills in `cameFrom`, once, as a run is read. */
 export function linkFailures(run: Run): void {
@@ -186,4 +196,27 @@ export function innermostOpen(run: Run): CallId[] {
   const waiting = new Set(open.map((id) => run.table.parent[id]!));
   const isAwaited = (id: CallId) => Number(has(run, run.table.parent[id]!, FLAG.open));
   return open.filter((id) => !waiting.has(id)).sort((a, b) => isAwaited(b) - isAwaited(a) || b - a);
+}
+
+/** What is to be explained: a failure, or a call that never ended. */
+type Trouble = Failure | { open: CallId };
+
+/** `id` picks the failure that went through that call, or else the trouble beneath it. */
+export function chooseTrouble(
+  run: Run,
+  failures: Failure[],
+  open: CallId[],
+  id: CallId | undefined,
+): Trouble | undefined {
+  if (id === undefined) {
+    const [gravest] = failures;
+    const isGrave = gravest?.uncaught || (gravest?.escaped && !has(run, gravest.id, FLAG.loading));
+    return !isGrave && open[0] ? { open: open[0] } : gravest;
+  }
+  const isWithin = beneath(run, id);
+  if (has(run, id, FLAG.failed)) {
+    return failures.find((failure) => pathOfFailure(run, failure.id).includes(id)) ?? { id, escaped: false };
+  }
+  const hung = open.find((inner) => inner === id || isWithin(inner));
+  return hung ? { open: hung } : failures.find((failure) => failure.id > 0 && isWithin(failure.id));
 }

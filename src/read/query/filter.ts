@@ -1,6 +1,7 @@
 // The filters of `view`: the matches, and the calls that led to them.
-import type { Call, Note, Skipped, Trace, Variables } from '../../core/model/call.js';
+import type { Call, Skipped, Trace } from '../../core/model/call.js';
 import { nameMatcher } from '../../core/settings/patterns.js';
+import type { Entry } from '../store/entries.js';
 import { readingsOfEntry, textFinder } from './readings.js';
 import { FLAG, has, readingOrder, type CallId, type Run } from './run.js';
 
@@ -22,7 +23,7 @@ export interface Selection {
   ids: CallId[];
   /** By the call that they are under: those that passed the tests, but lie too deep. */
   tooDeep: Map<CallId, Skipped>;
-  keepsOutside(entry: Variables | Note | Skipped): boolean;
+  keepsOutside(entry: Entry): boolean;
 }
 
 export function select(run: Run, filter: Filter): Selection {
@@ -64,7 +65,7 @@ export function select(run: Run, filter: Filter): Selection {
     if (hidden[above] && !tooDeep.has(above))
       tooDeep.set(above, { what: 'calls', count: hidden[above], time: start[id]! });
   }
-  const keepsOutside = (entry: Variables | Note | Skipped): boolean =>
+  const keepsOutside = (entry: Entry): boolean =>
     'what' in entry ||
     (!hasName &&
       (!errors || ('kind' in entry && entry.kind === 'error')) &&

@@ -82,7 +82,7 @@ function rootsOf(call: Call, condition: Condition): [Value | undefined, string[]
 }
 
 /** A variable passes if any of its values does. */
-export const meets = (call: Call, condition: Condition): Verdict =>
+const meets = (call: Call, condition: Condition): Verdict =>
   some(rootsOf(call, condition), ([value, steps]) =>
     holds(value === undefined ? value : partAt(value, steps), condition.operator, condition.value),
   );

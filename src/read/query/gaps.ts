@@ -4,8 +4,8 @@ import { asTagged, REDACTED, type Value } from '../../core/model/value.js';
 import { asText } from '../store/entries.js';
 import { safeText } from '../text/safe-text.js';
 import { counted, formatCount } from '../text/wording.js';
-import { partsOf } from '../viewer/value-parts.js';
 import type { Run } from './run.js';
+import { leftOutOf, partsOf } from './value-parts.js';
 
 const MAX_NAMES = 3;
 const UNNAMED = 'various functions';
@@ -80,8 +80,7 @@ export function addCuts(whole: Value, cuts: Set<Cut>): void {
   for (let value = pending.pop(); value !== undefined; value = pending.pop()) {
     if (typeof value === 'string' && value.includes(REDACTED)) cuts.add('redacted');
     const tag = asTagged(value);
-    if (tag && 'more' in tag && tag.more)
-      cuts.add(tag.$callsight === 'string' ? '--string-length' : '--items');
+    if (leftOutOf(value) > 0) cuts.add(tag?.$callsight === 'string' ? '--string-length' : '--items');
     // What a request holds is on the request's own call.
     if (tag?.$callsight === 'opaque' && tag.class !== 'request' && tag.class !== 'response')
       cuts.add(/^(Getter|Setter|Proxy|Promise|Weak)/.test(asText(tag.class) ?? '') ? 'unread' : '--depth');

@@ -1,5 +1,6 @@
 import type { Call, Trace } from '../../core/model/call.js';
 import { byTime } from '../store/assemble.js';
+import { entriesIn } from '../store/entries.js';
 import { endOf } from '../store/span-to-call.js';
 import { linkFailures } from './failures.js';
 import { flagsOf, type CallId, type Run } from './run.js';
@@ -39,7 +40,7 @@ export function runOf(trace: Trace): MemoryRun {
     call: (id) => found[rows[id]! - 1]!,
     idOf: (call) => (ids ??= new Map(Array.from(rows, (row, id) => [found[row - 1]!, id]))).get(call)!,
     mayHold: () => true,
-    outside: () => [...trace.variables, ...trace.notes, ...(trace.skipped ?? [])].sort(byTime),
+    outside: () => entriesIn(trace).sort(byTime),
   };
   linkFailures(run);
   return run;

@@ -1,6 +1,8 @@
 // Every value that a call holds, with what it is to the call and when the program had it.
-import type { Call, Note, Skipped, Variables } from '../../core/model/call.js';
+import type { Call } from '../../core/model/call.js';
 import type { Value } from '../../core/model/value.js';
+import type { Entry } from '../store/entries.js';
+import { endOf } from '../store/span-to-call.js';
 import { argumentOrder, isPositional } from '../text/call-rows.js';
 import { formatValue } from '../text/format-value.js';
 import { safeText } from '../text/safe-text.js';
@@ -15,7 +17,7 @@ export interface Reading {
   line?: number;
 }
 
-export function readingsOfEntry(entry: Variables | Note | Skipped): Reading[] {
+export function readingsOfEntry(entry: Entry): Reading[] {
   if ('what' in entry) return [];
   const { time, line } = entry;
   const role = 'values' in entry ? 'variable' : 'note';
@@ -34,7 +36,7 @@ export const hasVariables = ({ variables }: Pick<Call, 'variables'>): boolean =>
 /** In order of time. A thenable whose outcome is not known is no result. */
 export function readingsOf(call: Call): Reading[] {
   const { args, attributes = {}, returned, error, time } = call;
-  const end = time + (call.duration ?? Infinity);
+  const end = endOf(call);
   const line = call.argumentsLine ?? call.line;
   const readings: Reading[] = [];
   for (const name of argumentOrder(Object.keys(args)))
@@ -71,6 +73,13 @@ export function storedPattern(text: string): RegExp | undefined {
   return longest === undefined ? undefined : new RegExp(longest, 'i');
 }
 
+/** A value with what stands before it in the tree, for text that was copied from there. */
+export function drawnValue({ role, name, value }: Pick<Reading, 'role' | 'name' | 'value'>): string {
+  if (role === 'result') return `→ ${formatValue(value)}`;
+  if (role === 'variable') return `${name} = ${formatValue(value)}`;
+  return (isPositional(name) ? '' : `${name}=`) + formatValue(value);
+}
+
 export interface TextFinder {
   pattern: RegExp | undefined;
   /** The first of the call's values that has the text. */
@@ -95,11 +104,8 @@ export function textFinder(text: string): TextFinder {
     const shown = `${formatValue(value)}\n${typeof value === 'string' ? value : ''}`.toLowerCase();
     return wanted.some((spelling) => shown.includes(spelling));
   };
-  const label = ({ role, name }: Reading) =>
-    role === 'result' ? '→ ' : role === 'variable' ? `${name} = ` : isPositional(name) ? '' : `${name}=`;
-  const drawn = (reading: Reading) => label(reading) + formatValue(reading.value);
   const inReading = (reading: Reading): boolean =>
-    inValue(reading.value) || (labelled.length > 0 && inLabelled(drawn(reading)));
+    inValue(reading.value) || (labelled.length > 0 && inLabelled(drawnValue(reading)));
   return {
     pattern: storedPattern(text),
     inReading,
@@ -116,7 +122,7 @@ export function textFinder(text: string): TextFinder {
       );
       if (found || labelled.length === 0) return found;
       const args = readings.filter(({ role }) => role === 'argument');
-      return inLabelled(`${call.name}(${args.map(drawn).join(', ')})`) ? args[0] : undefined;
+      return inLabelled(`${call.name}(${args.map(drawnValue).join(', ')})`) ? args[0] : undefined;
     },
   };
 }

@@ -1,7 +1,8 @@
 // One run of a program, as questions see it. What most questions need of every call is in a table of typed arrays,
 // so a million calls take a few dozen megabytes, and a call's values are fetched only when they are looked at.
 // There are two backings: a trace file with its index (`store/open-run.ts`), and calls in memory (`memory-run.ts`).
-import type { Call, Note, Skipped, Variables } from '../../core/model/call.js';
+import type { Call, Note, Skipped } from '../../core/model/call.js';
+import type { Entry } from '../store/entries.js';
 
 /** A call's number in starting order, from 1. 0 stands for the code outside any call. */
 export type CallId = number;
@@ -54,7 +55,7 @@ export interface Run {
   /** A quick test on the text that the call is stored as. It may say yes wrongly, but never no. */
   mayHold(id: CallId, pattern: RegExp): boolean;
   /** What was recorded outside any call. */
-  outside(): Iterable<Variables | Note | Skipped>;
+  outside(): Iterable<Entry>;
 }
 
 export const isUncaught = ({ kind, text }: Note): boolean =>

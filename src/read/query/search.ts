@@ -1,12 +1,13 @@
-import type { Call, Note, Skipped, Variables } from '../../core/model/call.js';
+import type { Call } from '../../core/model/call.js';
 import { asTagged, type Value } from '../../core/model/value.js';
+import type { Entry } from '../store/entries.js';
 import { formatValue } from '../text/format-value.js';
-import { argumentOrder, isPositional } from '../text/call-rows.js';
+import { argumentOrder } from '../text/call-rows.js';
 import { errorTitle } from '../text/value-shape.js';
 import { escapeRegExp } from '../../core/settings/patterns.js';
-import { fieldParts, partsOf, pathTo, stringOf, type Part } from '../viewer/value-parts.js';
-import { byMoment } from './readings.js';
+import { byMoment, drawnValue, type Reading } from './readings.js';
 import type { CallId, Run } from './run.js';
+import { fieldParts, partsOf, pathTo, stringOf, type Part } from './value-parts.js';
 
 export type Scope = 'all' | 'names' | 'values';
 
@@ -17,7 +18,7 @@ export interface Query {
   asDrawn?: RegExp;
 }
 
-type Item = Call | Variables | Note | Skipped;
+type Item = Call | Entry;
 
 export interface Match {
   id: CallId;
@@ -88,42 +89,40 @@ export function findIn(query: Query, parts: Part[]): string | undefined {
 const isDrawn = ({ asDrawn, scope }: Query, draw: () => string): boolean =>
   asDrawn !== undefined && scope !== 'names' && asDrawn.test(draw());
 
-const drawn = (fields: Record<string, Value>, names?: string[], role?: string) => (): string =>
-  (names ?? argumentOrder(Object.keys(fields)))
-    .map((name) => {
-      const label = role === 'variable' ? `${name} = ` : isPositional(name) ? '' : `${name}=`;
-      return label + formatValue(fields[name]!);
-    })
+const drawnList = (role: Reading['role'], fields: Record<string, Value>): string =>
+  argumentOrder(Object.keys(fields))
+    .map((name) => drawnValue({ role, name, value: fields[name]! }))
     .join(', ');
 
 function matchItem(query: Query, id: CallId, item: Item): Match | undefined {
   let [time, isAtEnd] = [item.time, false];
   const found = (where: string): Match => ({ id, item, time, isAtEnd, where });
-  const inFields = (role: string, fields: Record<string, Value> | undefined) => {
-    const path = fields && findIn(query, fieldParts(fields));
-    const name = path ?? Object.keys(fields ?? {}).find((key) => isDrawn(query, drawn(fields!, [key], role)));
-    return name === undefined ? undefined : found(`${role} ${name}`);
+  const inFields = (role: Reading['role'], fields: Record<string, Value> = {}) => {
+    const isDrawnField = (name: string) =>
+      isDrawn(query, () => drawnValue({ role, name, value: fields[name]! }));
+    const name = findIn(query, fieldParts(fields)) ?? Object.keys(fields).find(isDrawnField);
+    return name === undefined ? undefined : found(`${role === 'note' ? 'note detail' : role} ${name}`);
   };
   const inValue = (label: string, value: Value | undefined) => {
     if (value === undefined) return undefined;
     const path = findIn(query, [{ label, value, indexed: true }]);
     if (path !== undefined) return found(path);
-    return isDrawn(query, () => `→ ${formatValue(value)}`) ? found(label) : undefined;
+    return isDrawn(query, () => drawnValue({ role: 'result', name: '', value })) ? found(label) : undefined;
   };
   if ('values' in item) {
     const whole = () =>
-      isDrawn(query, drawn(item.values, undefined, 'variable')) ? found('variables') : undefined;
+      isDrawn(query, () => drawnList('variable', item.values)) ? found('variables') : undefined;
     return inFields('variable', item.values) ?? whole();
   }
-  if ('kind' in item)
-    return matchesText(query, item.text) ? found('note') : inFields('note detail', item.details);
+  if ('kind' in item) return matchesText(query, item.text) ? found('note') : inFields('note', item.details);
   if ('what' in item) return item.name && matchesName(query, item.name) ? found('skipped calls') : undefined;
   const { name, args, attributes, returned, error, duration = Infinity } = item;
   if (matchesName(query, name)) return found('name');
   const atStart = inFields('argument', args) ?? inFields('attribute', attributes);
   if (atStart) return atStart;
   if (query.scope !== 'values' && query.asDrawn?.test(`${name}(`)) return found('name');
-  if (isDrawn(query, () => `${query.scope === 'all' ? name : ''}(${drawn(args)()})`)) return found('call');
+  if (isDrawn(query, () => `${query.scope === 'all' ? name : ''}(${drawnList('argument', args)})`))
+    return found('call');
   [time, isAtEnd] = [time + duration, true];
   if (!error) return inValue(item.outcomeUnknown ? 'thenable' : 'result', returned);
   const inError =

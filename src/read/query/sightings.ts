@@ -2,10 +2,10 @@
 import { equals, UNDEFINED } from '../../core/model/match.js';
 import { asTagged, type Value } from '../../core/model/value.js';
 import { formatValue } from '../text/format-value.js';
-import { partsOf, pathTo, stringOf } from '../viewer/value-parts.js';
 import { addCuts, MAY_BE_CUT, type Cut } from './gaps.js';
 import { byMoment, readingsOf, readingsOfEntry, storedPattern, type Reading } from './readings.js';
 import { FLAG, has, type CallId, type Run } from './run.js';
+import { partsOf, pathTo, stringOf } from './value-parts.js';
 
 const CALLS_PER_REPORT = 100;
 

@@ -43,7 +43,7 @@ export function assemble(records: Records): Trace {
 export function assembleCounting(records: Records): { trace: Trace; orphans: number } {
   const trace: Trace = { calls: [], variables: [], notes: [], dropped: asCount(records.dropped) ?? 0 };
   const { nodes, index } = indexSpans(records.spans);
-  const orphans = findParents(nodes, index) + breakCycles(nodes);
+  const orphans = findParents(nodes, index) + breakRings(nodes);
   for (const { call, parent } of nodes) (parent?.call.children ?? trace.calls).push(call);
   nameServices(nodes);
   for (const log of records.logs) {
@@ -81,25 +81,30 @@ function indexSpans(spans: readonly SpanRecord[]): { nodes: Node[]; index: SpanI
   return { nodes, index };
 }
 
+/** Whether its parent should be in the same trace file: it is not one of another service, or of the app's own SDK. */
+export const expectsParent = ({ parentSpanId, remoteParent, attributes }: SpanRecord): boolean =>
+  Boolean(
+    asText(attributes[ATTR.caller]) || (parentSpanId && !remoteParent && !attributes[ATTR.externalParent]),
+  );
+
 /** Gives the number of parents that are missing. */
 function findParents(nodes: readonly Node[], index: SpanIndex): number {
   let missing = 0;
   for (const node of nodes) {
-    const { traceId, parentSpanId, remoteParent, attributes } = node.span;
+    const { traceId, parentSpanId, attributes } = node.span;
     if (parentSpanId) node.parent = index.find(traceId, parentSpanId);
     if (node.parent) continue;
     const caller = asText(attributes[ATTR.caller]);
     // The app's own span may have begun another trace.
     if (caller) node.parent = index.findInAnyTrace(traceId, caller);
-    const expectsParent = caller || (parentSpanId && !remoteParent && !attributes[ATTR.externalParent]);
-    if (expectsParent && !node.parent) missing++;
+    if (!node.parent && expectsParent(node.span)) missing++;
   }
   return missing;
 }
 
 /** Makes the earliest call of each ring of parents top-level, and gives the number of rings. */
-function breakCycles(nodes: readonly Node[]): number {
-  let cycles = 0;
+function breakRings(nodes: readonly Node[]): number {
+  let rings = 0;
   for (const start of nodes) {
     if (start.reachedFrom) continue;
     let node: Node | undefined = start;
@@ -110,9 +115,9 @@ function breakCycles(nodes: readonly Node[]): number {
       if (member.call.time < earliest.call.time) earliest = member;
     }
     earliest.parent = undefined;
-    cycles++;
+    rings++;
   }
-  return cycles;
+  return rings;
 }
 
 function nameServices(nodes: readonly Node[]): void {

@@ -35,7 +35,7 @@ export function onlyInput(positionals: string[], command: string): string {
   throw new CommandError(`${command} takes one trace file, or - for stdin: callsight ${command} trace.jsonl`);
 }
 
-export interface Reading {
+export interface ReadListeners {
   warn(message: string): void;
   /** Told how many of the file's own bytes each step has read. */
   onRead?(bytes: number): void;
@@ -44,16 +44,16 @@ export interface Reading {
 }
 
 /** Streams a trace file. */
-export function readBatches(file: string, reading: Reading): AsyncGenerator<SavedBatch> {
+export function readBatches(file: string, listeners: ReadListeners): AsyncGenerator<SavedBatch> {
   const read: RecordReader<SavedRecord>['read'] = (kind, json) => {
     const record = readRecord(kind, json);
-    reading.onRecord?.(record);
+    listeners.onRecord?.(record);
     return record;
   };
-  return scanBatches(file, { read }, reading) as AsyncGenerator<SavedBatch>;
+  return scanBatches(file, { read }, listeners) as AsyncGenerator<SavedBatch>;
 }
 
-interface Scanning extends Omit<Reading, 'onRecord'> {
+interface ScanListeners extends Omit<ReadListeners, 'onRecord'> {
   /** Sees the UTF-8 to which the records' offsets refer. */
   onText?(chunk: Buffer, isDecoded: boolean): void;
 }
@@ -62,7 +62,7 @@ interface Scanning extends Omit<Reading, 'onRecord'> {
 export async function* scanBatches<T>(
   file: string,
   reader: RecordReader<T>,
-  { warn, onRead, onText }: Scanning,
+  { warn, onRead, onText }: ScanListeners,
 ): AsyncGenerator<Batch<T>> {
   const name = inputName(file);
   const scanner = new Scanner(reader);

@@ -9,6 +9,9 @@ import { errorTitle } from '../text/value-shape.js';
 /** A call, or the trace for what lies outside any call. */
 export type Contents = Pick<Trace, 'variables' | 'notes' | 'skipped'>;
 
+/** What is recorded between a call's start and its end, or outside any call. */
+export type Entry = Variables | Note | Skipped;
+
 const NOTE_KINDS: readonly Note['kind'][] = ['record', 'diagnostic', 'error', 'console'];
 const SKIPPED_KINDS: readonly Skipped['what'][] = ['calls', 'rounds', 'events', 'arguments', 'unmatched'];
 
@@ -51,7 +54,8 @@ export function otherAttributes(attributes: Attributes, shown?: string): Record<
   return others;
 }
 
-function put(values: Record<string, Value>, name: string, value: Value): void {
+/** As an assignment, but `__proto__` is a name like any other. */
+export function put<T>(values: Record<string, T>, name: string, value: T): void {
   if (name !== '__proto__') values[name] = value;
   else Object.defineProperty(values, name, { value, enumerable: true, writable: true, configurable: true });
 }
@@ -115,10 +119,16 @@ export function addLog(contents: Contents, log: LogRecord): void {
   }
 }
 
-export function entriesOfLog(log: LogRecord): (Variables | Note | Skipped)[] {
+export const entriesIn = ({ variables, notes, skipped = [] }: Contents): Entry[] => [
+  ...variables,
+  ...notes,
+  ...skipped,
+];
+
+export function contentsOfLog(log: LogRecord): Contents {
   const contents: Contents = { variables: [], notes: [] };
   addLog(contents, log);
-  return [...contents.variables, ...contents.notes, ...(contents.skipped ?? [])];
+  return contents;
 }
 
 /** Some tools drop a log record's event name, so the attribute counts too. */

@@ -1,6 +1,7 @@
 // The fields of an OTLP message, in every spelling that the JSON mapping of Protocol Buffers allows.
 // An absent or null field has its type's default, and unknown fields are passed over.
 import type { SavedAttributes, SavedTime, SavedValue } from '../../core/model/saved.js';
+import { put } from './entries.js';
 import { excerpt, InputProblem } from './problem.js';
 
 export type Message = Record<string, unknown>;
@@ -84,12 +85,8 @@ export function time(message: Message, name: string): SavedTime | undefined {
 
 export function attributes(message: Message, name = 'attributes'): SavedAttributes {
   const result: SavedAttributes = {};
-  for (const pair of children(message, name)) {
-    const key = text(pair, 'key') ?? '';
-    const value = anyValue(child(pair, 'value'));
-    if (key !== '__proto__') result[key] = value;
-    else Object.defineProperty(result, key, { value, enumerable: true, writable: true, configurable: true });
-  }
+  for (const pair of children(message, name))
+    put(result, text(pair, 'key') ?? '', anyValue(child(pair, 'value')));
   return result;
 }
 

@@ -3,8 +3,9 @@ import type { SavedLog, SavedSpan } from '../../core/model/saved.js';
 import { ATTR } from '../../core/model/wire.js';
 import { flagsOf, type CallTable } from '../query/run.js';
 import { inverse, reordered, TableMaker } from '../query/table.js';
+import { expectsParent } from './assemble.js';
 import type { ListKind, RecordReader } from './document.js';
-import { addLog, asText, type Contents } from './entries.js';
+import { asText, contentsOfLog, type Contents } from './entries.js';
 import {
   breakRings,
   CALLER,
@@ -16,13 +17,13 @@ import {
   SpanIndex,
   TRACE,
 } from './links.js';
-import { readRecord, type Batch } from './otlp.js';
+import { IS_REMOTE, readRecord, type Batch } from './otlp.js';
 import { emitterOf, toLogRecord, toSpanRecord, type Emitter } from './records.js';
 import { PLAIN_SPAN } from './skim.js';
 import { endOf, isUnfinished, spanToCall } from './span-to-call.js';
 
 /** Where records lie in the text, and which of `Index.emitters` each has. */
-export interface Places {
+export interface ByteRanges {
   offset: Float64Array;
   length: Int32Array;
   emitter: Int32Array;
@@ -31,16 +32,15 @@ export interface Places {
 export interface Index {
   table: CallTable;
   /** By id. */
-  spans: Places;
+  spans: ByteRanges;
   /** In the order of the calls that they belong to, and then of the file. */
-  logs: Places & { owner: Int32Array };
+  logs: ByteRanges & { owner: Int32Array };
   emitters: Emitter[];
   /** How many calls are top-level only because their parent is missing. */
   orphans: number;
 }
 
 const [EXPECTS_PARENT, UNFINISHED] = [1, 2];
-const IS_REMOTE = 0x200;
 const NO_EMITTER = { scope: '' };
 
 /** Columns that grow together. Row 0 stays empty. */
@@ -73,7 +73,7 @@ class Rows {
     for (const name of COLUMNS) this[name][to] = this[name][from]!;
   }
 
-  placesOf(rows: Int32Array): Places {
+  rangesOf(rows: Int32Array): ByteRanges {
     const { offset, length, emitter } = this;
     return {
       offset: reordered(offset, rows),
@@ -126,9 +126,7 @@ export class Indexer implements RecordReader<number> {
     const caller = asText(span.attributes[ATTR.caller]);
     if (span.parentSpanId) setId(spans.ids, row * ID_WORDS + PARENT, span.parentSpanId);
     if (caller) setId(spans.ids, row * ID_WORDS + CALLER, caller);
-    const expects =
-      caller || (span.parentSpanId && !span.remoteParent && !span.attributes[ATTR.externalParent]);
-    spans.marks[row] = (expects ? EXPECTS_PARENT : 0) | (isUnfinished(span) ? UNFINISHED : 0);
+    spans.marks[row] = (expectsParent(span) ? EXPECTS_PARENT : 0) | (isUnfinished(span) ? UNFINISHED : 0);
     spans.site[row] = this.maker.siteNumber(call);
     spans.flags[row] = flagsOf(call);
     spans.start[row] = call.time;
@@ -166,8 +164,7 @@ export class Indexer implements RecordReader<number> {
 
   private addLog(log: SavedLog, offset: number, length: number): number {
     const row = this.logs.add(offset, length, log.traceId, log.spanId);
-    const contents: Contents = { variables: [], notes: [] };
-    addLog(contents, toLogRecord(log, NO_EMITTER));
+    const contents = contentsOfLog(toLogRecord(log, NO_EMITTER));
     this.logs.flags[row] = flagsOf(contents);
     this.maker.addLeftOut(contents.skipped);
     return row;
@@ -215,8 +212,8 @@ export class Indexer implements RecordReader<number> {
     logRows.sort((a, b) => owner[a]! - owner[b]! || a - b);
     return {
       table,
-      spans: spans.placesOf(rows),
-      logs: { ...logs.placesOf(logRows), owner: reordered(owner, logRows) },
+      spans: spans.rangesOf(rows),
+      logs: { ...logs.rangesOf(logRows), owner: reordered(owner, logRows) },
       emitters: [...this.emitters.values()].map(([, emitter]) => emitter),
       orphans,
     };

@@ -19,7 +19,7 @@ import {
   type RunFacts,
 } from './kept-runs.js';
 
-export interface OpenRun {
+export interface BegunRun {
   folder: string;
   trace: string;
   /** With these variables, each traced process writes to the run, beside its outputs. */
@@ -30,7 +30,7 @@ export interface OpenRun {
   discard(): void;
 }
 
-export interface RunPlan {
+interface KeepOptions {
   /** The words after `callsight`. */
   words: readonly string[];
   settings: Settings;
@@ -40,8 +40,8 @@ export interface RunPlan {
 }
 
 /** Undefined where nothing can be written. It never throws. */
-export function beginRun(plan: RunPlan): OpenRun | undefined {
-  const { words, settings, cwd = process.cwd(), store = projectStore(cwd) } = plan;
+export function beginRun(options: KeepOptions): BegunRun | undefined {
+  const { words, settings, cwd = process.cwd(), store = projectStore(cwd) } = options;
   const { keep } = settings;
   if (!store || !makeFolder(store)) return undefined;
   const command = commandLine(words, settings);

@@ -3,7 +3,7 @@
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { crc32 } from 'node:zlib';
-import type { Call, Note, Skipped, Variables } from '../../core/model/call.js';
+import type { Call } from '../../core/model/call.js';
 import type { LogRecord, Records, SpanRecord } from '../../core/model/records.js';
 import type { SavedLog, SavedSpan } from '../../core/model/saved.js';
 import { VERSION } from '../../core/model/wire.js';
@@ -16,9 +16,9 @@ import type { CallId, CallTable, Run } from '../query/run.js';
 import { assemble } from './assemble.js';
 import { inputName, inputStats, scanBatches, STDIN } from './batches.js';
 import type { ListKind } from './document.js';
-import { entriesOfLog } from './entries.js';
+import { contentsOfLog, entriesIn, type Entry } from './entries.js';
 import { IndexWriter, loadIndex, readAt } from './index-file.js';
-import { Indexer, type Index, type Places } from './indexer.js';
+import { Indexer, type Index, type ByteRanges } from './indexer.js';
 import { parseJson } from './json.js';
 import { readRecord, type SavedRecord } from './otlp.js';
 import { InputProblem } from './problem.js';
@@ -29,7 +29,7 @@ const INDEX_VERSION = 5;
 const PAGE_BYTES = 128 * 1024;
 const MAX_PAGES = 32;
 
-export interface Opening {
+export interface OpenOptions {
   /** Where the index is kept, if not in the user's cache. */
   indexFolder?: string;
   /** Told how much of the file has been indexed, from 0 to 1, where its size is known. */
@@ -37,9 +37,9 @@ export interface Opening {
 }
 
 /** `file` is anything that `view` reads. Throws a `CommandError`. */
-export async function openRun(file: string, opening: Opening = {}): Promise<FileRun> {
+export async function openRun(file: string, options: OpenOptions = {}): Promise<FileRun> {
   const stats = inputStats(file);
-  const folder = opening.indexFolder ?? cacheFolder('index');
+  const folder = options.indexFolder ?? cacheFolder('index');
   const isFile = file !== STDIN && stats?.isFile() === true;
   const path = isFile && folder && join(folder, `${crc32(resolve(file)).toString(16)}.index`);
   const stamp = [
@@ -61,7 +61,7 @@ export async function openRun(file: string, opening: Opening = {}): Promise<File
   try {
     const batches = scanBatches(file, indexer, {
       warn: (message) => warnings.push(message.slice(inputName(file).length)),
-      onRead: (bytes) => opening.onProgress?.(isFile ? (bytesRead += bytes) / stats.size : undefined),
+      onRead: (bytes) => options.onProgress?.(isFile ? (bytesRead += bytes) / stats.size : undefined),
       onText(chunk, isDecoded) {
         if (isDecoded || !isFile) (copy ??= new IndexWriter(folder ?? tmpdir())).add(chunk);
       },
@@ -134,14 +134,15 @@ export class FileRun implements Run {
 
   mayHold(id: CallId, pattern: RegExp): boolean {
     const { spans, logs } = this.index;
-    const holds = (places: Places, at: number) => pattern.test(this.bytesAt(places, at).toString('latin1'));
+    const holds = (ranges: ByteRanges, at: number) =>
+      pattern.test(this.bytesAt(ranges, at).toString('latin1'));
     if (holds(spans, id)) return true;
     for (let at = this.firstLogOf(id); logs.owner[at] === id; at++) if (holds(logs, at)) return true;
     return false;
   }
 
-  *outside(): Iterable<Variables | Note | Skipped> {
-    for (const log of this.logsOf(0)) yield* entriesOfLog(log);
+  *outside(): Iterable<Entry> {
+    for (const log of this.logsOf(0)) yield* entriesIn(contentsOfLog(log));
   }
 
   /** A call's span, and its log records. */
@@ -182,25 +183,25 @@ export class FileRun implements Run {
     return countLeading(this.index.logs.owner, (owner) => owner < id);
   }
 
-  private read(kind: ListKind, places: Places, at: number): SavedRecord {
+  private read(kind: ListKind, ranges: ByteRanges, at: number): SavedRecord {
     let record: SavedRecord | undefined;
     try {
       record = readRecord(
         kind,
-        parseJson(this.bytesAt(places, at), () => 0),
+        parseJson(this.bytesAt(ranges, at), () => 0),
       );
       this.onRecord?.(record);
       return record;
     } catch (error) {
       if (!(error instanceof InputProblem)) throw error;
-      const hint = record ? '' : ` (at byte ${places.offset[at]}). If the file has just changed, ask again`;
+      const hint = record ? '' : ` (at byte ${ranges.offset[at]}). If the file has just changed, ask again`;
       throw new CommandError(`${inputName(this.file)}: ${error.message}${hint}.`, { cause: error });
     }
   }
 
   /** Good until the next read. Calls that start together lie near each other, so a few pages spare most reads. */
-  private bytesAt(places: Places, at: number): Buffer {
-    const [offset, length] = [places.offset[at]!, places.length[at]!];
+  private bytesAt(ranges: ByteRanges, at: number): Buffer {
+    const [offset, length] = [ranges.offset[at]!, ranges.length[at]!];
     const [number, from] = [Math.floor(offset / PAGE_BYTES), offset % PAGE_BYTES];
     if (from + length > PAGE_BYTES) return readAt(this.descriptor, Buffer.allocUnsafe(length), offset);
     let page = this.pages.get(number);

@@ -32,7 +32,7 @@ const SEVERITIES = ['UNSPECIFIED'].concat(
   Object.keys(SEVERITY).flatMap((name) => ['', '2', '3', '4'].map((step) => name.toUpperCase() + step)),
 );
 const TRACE_FLAGS = 0xff;
-const IS_REMOTE = 0x200;
+export const IS_REMOTE = 0x200;
 const [TRACE_ID_BYTES, SPAN_ID_BYTES] = [16, 8];
 const NO_TIME: SavedTime = [0, 0];
 

@@ -13,17 +13,17 @@ import type { Tagged, Value } from '../../core/model/value.js';
 import { ATTR } from '../../core/model/wire.js';
 import { assembleCounting, byTime } from './assemble.js';
 import { counted } from '../text/wording.js';
-import { inputName, readBatches, type Reading } from './batches.js';
+import { inputName, readBatches, type ReadListeners } from './batches.js';
 import { asText } from './entries.js';
 import { memoryBudget } from './memory.js';
 
 const MAX_SHARED_TEXTS = 10_000;
 const MAX_BYTES_SHOWN = 1024;
 
-export async function readRecords(file: string, reading: Reading): Promise<Records> {
+export async function readRecords(file: string, listeners: ReadListeners): Promise<Records> {
   const records: Records = { spans: [], logs: [], dropped: 0 };
   const share = textSharer();
-  for await (const batch of readBatches(file, { onRecord: memoryBudget(), ...reading })) {
+  for await (const batch of readBatches(file, { onRecord: memoryBudget(), ...listeners })) {
     const emitter = emitterOf(batch);
     for (const span of batch.spans) records.spans.push(toSpanRecord(span, emitter, share));
     for (const log of batch.logs) records.logs.push(toLogRecord(log, emitter));
@@ -31,7 +31,7 @@ export async function readRecords(file: string, reading: Reading): Promise<Recor
   return records;
 }
 
-export function toTrace(records: Records, file: string, { warn }: Reading): Trace {
+export function toTrace(records: Records, file: string, { warn }: ReadListeners): Trace {
   const { trace, orphans } = assembleCounting(records);
   if (orphans > 0) warn(orphanWarning(file, orphans));
   return trace;
@@ -49,8 +49,8 @@ export const emitterOf = ({ scope, resource }: Pick<SavedBatch, 'scope' | 'resou
 });
 
 /** The records are let go, which halves the memory that is held. */
-export async function readTrace(file: string, reading: Reading): Promise<Trace> {
-  return toTrace(await readRecords(file, reading), file, reading);
+export async function readTrace(file: string, listeners: ReadListeners): Promise<Trace> {
+  return toTrace(await readRecords(file, listeners), file, listeners);
 }
 
 /** Names, paths and trace ids repeat in span after span, and one copy of each is enough. */

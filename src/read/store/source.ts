@@ -6,18 +6,14 @@ import { hashOfSource } from '../../core/runtime/digest.js';
 import { foldersUpFrom, LINE_BREAK, textIn } from '../../core/runtime/files.js';
 import { existsSync, readdirSync, statSync } from '../../core/runtime/fs.js';
 import { redactSource } from '../../values/secrets/source.js';
-import type { Source } from '../query/answers/answer.js';
+import type { Source, StoredSource } from '../query/function-source.js';
 
 const MAX_FILE_BYTES = 64 * 2 ** 20;
 const MAX_MAP_BYTES = 128 * 2 ** 20;
 const MAX_FOLDERS = 300;
 
-/** `stored` is the store of sources beside the trace, which is asked first. `files` keeps each file's lines by its hash, for one who reads many functions. */
-export function readSource(
-  call: Call,
-  stored?: (call: Call) => string[] | undefined,
-  files = new Map<string, Source>(),
-): Source {
+/** `stored` is asked first. `files` keeps each file's lines by its hash, for one who reads many functions. */
+export function readSource(call: Call, stored?: StoredSource, files = new Map<string, Source>()): Source {
   const lines = stored?.(call);
   if (lines) return { lines };
   const { file, sourceHash, line, endLine } = call;

@@ -5,7 +5,7 @@ import { isSameError } from '../query/error-links.js';
 import { testStatusOf } from '../store/span-to-call.js';
 import { formatValue } from './format-value.js';
 import { ioPieces, ioResult } from './io-rows.js';
-import { piece, valuePiece, type Piece, type Row } from './row.js';
+import { piece, plain, quiet, valuePiece, type Piece, type Row } from './row.js';
 import { safeName, safeText } from './safe-text.js';
 import { errorTitle } from './value-shape.js';
 import { formatDuration, formatPosition } from './wording.js';
@@ -28,25 +28,31 @@ const MAX_CAUSES = 100;
 
 export const isPositional = (name: string): boolean => /^(0|[1-9]\d{0,8})$/.test(name);
 
+/** A value that was recorded without a name is known by its position. */
+export const labelOf = (name: string): string => (isPositional(name) ? `#${name}` : name);
+
+/** Of a call or a function, as inert text. */
+export const shownName = ({ name }: { name: string }): string => safeName(name) || '(anonymous)';
+
 export const testTitle = (name: string): string => `test "${safeText(name)}"`;
 
 export function openingRow(call: Call, depth: number, { cwd }: RowOptions): Row {
   const isTest = testStatusOf(call) !== undefined;
   const io = ioPieces(call);
-  const pieces = io ?? [piece('name', isTest ? testTitle(call.name) : safeName(call.name) || '(anonymous)')];
+  const pieces = io ?? [piece('name', isTest ? testTitle(call.name) : shownName(call))];
   const names = argumentOrder(Object.keys(call.args));
   const isOtherSpan = call.package !== undefined && call.file === undefined && names.length === 0;
   if (!isOtherSpan && !isTest && !io) {
     let before = '(';
     names.forEach((name, index) => {
-      const label = name === String(index) ? '' : `${isPositional(name) ? '#' : ''}${safeText(name)}=`;
-      pieces.push(piece('plain', before + label), valuePiece(call.args[name]!));
+      const label = name === String(index) ? '' : `${safeText(labelOf(name))}=`;
+      pieces.push(plain(before + label), valuePiece(call.args[name]!));
       before = ', ';
     });
-    pieces.push(piece('plain', names.length > 0 ? ')' : '()'));
+    pieces.push(plain(names.length > 0 ? ')' : '()'));
   }
-  if (call.argumentsLate) pieces.push(piece('quiet', ' (arguments read at the end)'));
-  if (call.attributes && !isTest && !io) pieces.push(piece('plain', ' '), valuePiece(call.attributes));
+  if (call.argumentsLate) pieces.push(quiet(' (arguments read at the end)'));
+  if (call.attributes && !isTest && !io) pieces.push(plain(' '), valuePiece(call.attributes));
   if (call.service) pieces.push(piece('note', ` [service ${safeText(call.service)}]`));
   const position = formatPosition({ file: call.file, line: call.argumentsLine ?? call.line }, cwd);
   return { depth, joint: 'middle', pieces, position, time: depth === 0 ? call.time : undefined, call };
@@ -64,12 +70,12 @@ export function argumentOrder(keys: string[]): string[] {
 export function leafRows(call: Call, depth: number, options: RowOptions): Row[] {
   const row = openingRow(call, depth, options);
   const outcome = outcomePieces(call);
-  if (outcome.length > 0) row.pieces.push(piece('plain', ' '), ...outcome);
+  if (outcome.length > 0) row.pieces.push(plain(' '), ...outcome);
   addDuration(row, call, options);
   const endLine = call.error ? lineOfError(call) : lineOfReturn(call);
   if (endLine !== undefined && endLine !== (call.argumentsLine ?? call.line))
     row.position += ` → :${endLine}`;
-  return call.error ? [row, ...causeRows(call.error, depth, 'cause')] : [row];
+  return call.error ? [row, ...causeRows(call, depth)] : [row];
 }
 
 /** `depth` is the call's own. An error that only passes through from `lastChild` has its details there. */
@@ -77,7 +83,7 @@ export function closingRows(call: Call, depth: number, options: RowOptions, last
   const { error } = call;
   const isNewError = error !== undefined && !isShownAbove(error, lastChild?.error);
   const pieces = outcomePieces(call);
-  if (pieces.length === 0) pieces.push(piece('quiet', 'returned'));
+  if (pieces.length === 0) pieces.push(quiet('returned'));
   const line = isNewError ? lineOfError(call) : lineOfReturn(call);
   const row: Row = {
     depth: depth + 1,
@@ -87,7 +93,7 @@ export function closingRows(call: Call, depth: number, options: RowOptions, last
     call,
   };
   addDuration(row, call, options);
-  return isNewError ? [row, ...causeRows(error, depth + 1, 'lastCause')] : [row];
+  return isNewError ? [row, ...causeRows(call, depth + 1, 'lastCause')] : [row];
 }
 
 /** An error that is passed on may have gained a cause or a field on the way. */
@@ -121,16 +127,17 @@ function asPath(place: string): string {
 
 function addDuration(row: Row, { duration, endUnseen }: Call, { timings = true }: RowOptions): void {
   if (timings && duration !== undefined && !endUnseen) {
-    row.pieces.push(piece('quiet', `   ${formatDuration(duration)}`));
+    row.pieces.push(quiet(`   ${formatDuration(duration)}`));
   }
 }
 
-function outcomePieces(call: Call): Piece[] {
+/** What a call's row says after its arguments. Empty for a call that returned nothing. */
+export function outcomePieces(call: Call): Piece[] {
   if (call.error) return [piece('error', '✖ '), ...thrownPieces(call.error)];
   const result = ioResult(call) ?? (call.returned === undefined ? [] : [valuePiece(call.returned)]);
   if (call.outcomeUnknown)
     return [piece('warning', `? outcome not known${result.length ? ': ' : ''}`), ...result];
-  const pieces = result.length > 0 ? [piece('quiet', '→ '), ...result] : [];
+  const pieces = result.length > 0 ? [quiet('→ '), ...result] : [];
   const add = (style: Piece['style'], text: string) =>
     pieces.push(piece(style, pieces.length ? ` ${text}` : text));
   if (call.endUnseen) add('quiet', '(end not seen)');
@@ -151,19 +158,16 @@ function errorPieces({ title, fields, more }: ErrorParts): Piece[] {
   const pieces = [piece('error', safeText(title))];
   const own = Object.entries(fields).filter(([key]) => key !== 'cause');
   if (own.length === 0 && !more) return pieces;
-  return [
-    ...pieces,
-    piece('plain', ' '),
-    valuePiece({ [TAG]: 'object', fields: Object.fromEntries(own), more }),
-  ];
+  return [...pieces, plain(' '), valuePiece({ [TAG]: 'object', fields: Object.fromEntries(own), more })];
 }
 
-function causeRows(error: CallError, depth: number, joint: Row['joint']): Row[] {
+/** One for each error in the chain of causes of what the call threw. */
+export function causeRows({ error }: Call, depth = 0, joint: Row['joint'] = 'cause'): Row[] {
   const rows: Row[] = [];
-  for (let cause = asError(error.value)?.fields.cause; cause !== undefined;) {
+  for (let cause = asError(error?.value)?.fields.cause; cause !== undefined;) {
     const inner = rows.length < MAX_CAUSES ? asError(cause) : undefined;
     const pieces = inner ? errorPieces(inner) : [valuePiece(cause)];
-    rows.push({ depth, joint, pieces: [piece('quiet', 'caused by '), ...pieces], position: '' });
+    rows.push({ depth, joint, pieces: [quiet('caused by '), ...pieces], position: '' });
     cause = inner?.fields.cause;
   }
   return rows;

@@ -24,6 +24,10 @@ export function startOf(text: string, width: number): string {
   return text.slice(0, end);
 }
 
+/** `text`, or where it is too wide, its start and an ellipsis. */
+export const cutToWidth = (text: string, width: number): string =>
+  widthOf(text) > width ? `${startOf(text, width - 1)}…` : text;
+
 /** The most that any one may take, so that small needs are met in full and large ones share the rest. */
 export function fairShare(needs: readonly number[], room: number): number {
   if (needs.length === 1) return room;

@@ -1,11 +1,9 @@
 import type { Trace } from '../../core/model/call.js';
 import type { RowOptions } from './call-rows.js';
 import { escapeHtml } from './html-tree.js';
-import type { Row } from './row.js';
+import { textOfPieces, type Row } from './row.js';
+import { unicodeEscape } from './safe-text.js';
 import { traceRows } from './tree-rows.js';
-
-export const unicodeEscape = (character: string): string =>
-  `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 export const nonceAttribute = (nonce: string | undefined): string =>
   nonce ? ` nonce="${escapeHtml(String(nonce))}"` : '';
@@ -29,7 +27,6 @@ export function consoleStatements(trace: Trace, { timings, cwd }: RowOptions = {
 
 const isProblem = ({ pieces }: Row): boolean => pieces.some(({ style }) => style === 'error');
 
-const textOf = ({ pieces, position }: Row): string =>
-  pieces.map(({ text }) => text).join('') + (position && `   ${position}`);
+const textOf = ({ pieces, position }: Row): string => textOfPieces(pieces) + (position && `   ${position}`);
 
 const literal = (text: string): string => JSON.stringify(text).replace(/[<>&]|[^ -~]/g, unicodeEscape);

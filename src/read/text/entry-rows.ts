@@ -1,12 +1,11 @@
 // The rows for what is recorded between a call's start and its end, or outside any call.
 import type { Note, Skipped, Variables } from '../../core/model/call.js';
 import type { Value } from '../../core/model/value.js';
-import { isPositional, type RowOptions } from './call-rows.js';
-import { piece, valuePiece, type Piece, type Row } from './row.js';
+import type { Entry } from '../store/entries.js';
+import { labelOf, type RowOptions } from './call-rows.js';
+import { piece, plain, quiet, valuePiece, type Piece, type Row } from './row.js';
 import { safeName, safeText } from './safe-text.js';
 import { counted, formatPosition } from './wording.js';
-
-export type Entry = Variables | Note | Skipped;
 
 const MILD_LEVELS = /^(warn(ing)?|notice|info|debug|deprecat(ion|ed))$/i;
 const FRAME_FIELDS = ['file', 'line', 'function', 'class'];
@@ -27,29 +26,26 @@ export function entryRows(entry: Entry, depth: number, file: string | undefined,
 
 function linesOf(entry: Entry): Piece[][] {
   if ('values' in entry) return variableLines(entry);
-  return ['kind' in entry ? notePieces(entry) : [piece('quiet', formatSkipped(entry))]];
+  return ['kind' in entry ? notePieces(entry) : [quiet(formatSkipped(entry))]];
 }
 
 function variableLines({ values }: Variables): Piece[][] {
   const lines = Object.keys(values).map((name) => [
-    piece('variable', isPositional(name) ? `#${name}` : safeName(name)),
-    piece('plain', ' = '),
+    piece('variable', safeName(labelOf(name))),
+    plain(' = '),
     valuePiece(values[name]!),
   ]);
-  return lines.length > 0 ? lines : [[piece('quiet', '(no values)')]];
+  return lines.length > 0 ? lines : [[quiet('(no values)')]];
 }
 
 function notePieces(note: Note): Piece[] {
   const source = note.source === undefined ? '' : `[${safeText(note.source)}] `;
-  const pieces = [
-    noteMark(note),
-    piece('plain', note.text ? source + safeText(note.text) : source.trimEnd()),
-  ];
+  const pieces = [noteMark(note), plain(note.text ? source + safeText(note.text) : source.trimEnd())];
   if (note.kind === 'diagnostic' && note.level !== undefined && note.level !== '1') {
-    pieces.push(piece('quiet', ` (level ${safeText(note.level)})`));
+    pieces.push(quiet(` (level ${safeText(note.level)})`));
   }
   const details = detailsToShow(note);
-  if (details) pieces.push(piece('plain', ' '), valuePiece(details));
+  if (details) pieces.push(plain(' '), valuePiece(details));
   return pieces;
 }
 

@@ -1,5 +1,5 @@
 // Rows put back into the tree that they draw, and the rows that stand for what is folded.
-import { piece, type Row } from './row.js';
+import { piece, plain, quiet, type Row } from './row.js';
 import { counted, formatCount } from './wording.js';
 
 export interface Tally {
@@ -126,7 +126,7 @@ export function gapRow(depth: number, folded: Tally, names: Map<string, number>,
   ];
   // With a shape, the names give way on a narrow terminal.
   const text = list.join(', ');
-  if (text) pieces.push(piece('quiet', ': '), { style: 'quiet', text, shape: { text } });
+  if (text) pieces.push(quiet(': '), { style: 'quiet', text, shape: { text } });
   return { depth, joint: 'middle', pieces, position: '', folded, names };
 }
 
@@ -149,7 +149,7 @@ export function collapsedRows({ head, items, tail }: Branch): FoldedRow[] {
   const [opening, closing] = [head[0]!, tail[0]];
   const folded = items.reduce((sum, { tally }) => addTo(sum, tally), emptyTally());
   const outcome = closing?.pieces.filter(({ style, text }) => style !== 'quiet' || text !== 'returned') ?? [];
-  const space = outcome.length > 0 && !outcome[0]!.text.startsWith(' ') ? [piece('plain', ' ')] : [];
+  const space = outcome.length > 0 && !outcome[0]!.text.startsWith(' ') ? [plain(' ')] : [];
   const count = piece(folded.failed > 0 ? 'warning' : 'quiet', `  [+${describe(folded)}]`);
   if (opening.folded) addTo(folded, opening.folded);
   if (closing) folded.rows++;

@@ -18,7 +18,7 @@ import {
   type FoldedRow,
   type Tally,
 } from './fold-branches.js';
-import { piece, type Piece, type Row } from './row.js';
+import { quiet, type Piece, type Row } from './row.js';
 
 export interface FoldOptions {
   /** Further calls that stay, as errors and open calls do. */
@@ -240,9 +240,9 @@ export function referToRepeats(rows: readonly Row[]): Row[] {
   const refer = (part: Piece): Piece[] => {
     if (!isLarge(part) || counts.get(part.text) === 1) return [part];
     const known = marks.get(part.text);
-    if (known) return [piece('quiet', `same as ${known}`)];
+    if (known) return [quiet(`same as ${known}`)];
     marks.set(part.text, `<${marks.size + 1}>`);
-    return [piece('quiet', `<${marks.size}> `), part];
+    return [quiet(`<${marks.size}> `), part];
   };
   return rows.map((row) => ({ ...row, pieces: row.pieces.flatMap(refer) }));
 }

@@ -18,3 +18,11 @@ export function escapeHtml(text: string): string {
 export function renderHtml(trace: Trace, { timings, cwd }: RowOptions = {}): string {
   return `<pre class="callsight">${escapeHtml(renderText(trace, { timings, cwd }))}</pre>`;
 }
+
+/** The text tree as an HTML comment. Nothing in it ends the comment, or is a tag where the comment is not one. */
+export function renderComment(trace: Trace, { timings, cwd }: RowOptions = {}): string {
+  const inert = renderText(trace, { timings, cwd })
+    .replace(/<(?=[a-z/!?])/gi, '\\x3C')
+    .replace(/(?<=--!?)>/g, '\\x3E');
+  return `<!-- callsight\n${inert}-->`;
+}

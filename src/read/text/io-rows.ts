@@ -3,7 +3,7 @@ import type { Call } from '../../core/model/call.js';
 import type { Value } from '../../core/model/value.js';
 import { IO_SCOPE } from '../../core/model/io.js';
 import { startOf } from './columns.js';
-import { piece, valuePiece, type Piece } from './row.js';
+import { piece, plain, valuePiece, type Piece } from './row.js';
 import { safeText } from './safe-text.js';
 import { counted } from './wording.js';
 
@@ -31,15 +31,13 @@ export function ioResult({ package: scope, returned, attributes = {} }: Call): P
   if (scope !== IO_SCOPE || attributes['db.system.name'] === 'redis') return undefined;
   const rows = attributes['db.response.returned_rows'];
   const noun = attributes['db.system.name'] === 'mongodb' ? 'document' : 'row';
-  if (typeof rows === 'number') return [piece('plain', counted(rows, noun, `${noun}s`))];
+  if (typeof rows === 'number') return [plain(counted(rows, noun, `${noun}s`))];
   const changed = (returned as { changedRows?: unknown } | null | undefined)?.changedRows;
-  return typeof changed === 'number'
-    ? [piece('plain', `${counted(changed, 'row', 'rows')} changed`)]
-    : undefined;
+  return typeof changed === 'number' ? [plain(`${counted(changed, 'row', 'rows')} changed`)] : undefined;
 }
 
 const labelled = (label: string, value: Value | undefined): Piece[] =>
-  value === undefined ? [] : [piece('plain', ` ${label}`), valuePiece(value)];
+  value === undefined ? [] : [plain(` ${label}`), valuePiece(value)];
 
 function title(whole: string): Piece {
   const text = safeText(whole);

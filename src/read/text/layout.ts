@@ -1,7 +1,7 @@
 // Gives a row its guide lines, fits it to a width, and lines up its position.
 import { fairShare, widthOf } from './columns.js';
 import { fitShape } from './format-value.js';
-import type { Piece, Row, Style } from './row.js';
+import { widthOfPieces, type Piece, type Row, type Style } from './row.js';
 
 export type Paint = (style: Style, text: string) => string;
 
@@ -24,7 +24,7 @@ export function layOut(row: Row, paint: Paint, width?: number): string {
   const column =
     width === undefined ? POSITION_COLUMN : Math.min(width, FURTHEST_RIGHT_EDGE) - widthOf(position);
   return (
-    line + ' '.repeat(Math.max(GAP, column - guide.length - totalWidth(pieces))) + paint('quiet', position)
+    line + ' '.repeat(Math.max(GAP, column - guide.length - widthOfPieces(pieces))) + paint('quiet', position)
   );
 }
 
@@ -40,7 +40,7 @@ function guideOf({ depth, joint }: Row, width: number | undefined): string {
 /** Gives up the directory of the position first, and then shares what room there is among the values. */
 function fit(row: Row, width: number): Pick<Row, 'pieces' | 'position'> {
   const roomBeside = (position: string) => width - (position ? GAP + widthOf(position) : 0);
-  const needed = totalWidth(row.pieces);
+  const needed = widthOfPieces(row.pieces);
   if (needed <= roomBeside(row.position)) return row;
   const position = row.position.slice(row.position.lastIndexOf('/') + 1);
   const needs = row.pieces.filter(({ shape }) => shape).map(({ text }) => widthOf(text));
@@ -54,10 +54,4 @@ function fit(row: Row, width: number): Pick<Row, 'pieces' | 'position'> {
     return { style: piece.style, text };
   });
   return { pieces: pieces.reverse(), position };
-}
-
-function totalWidth(pieces: readonly Piece[]): number {
-  let width = 0;
-  for (const { text } of pieces) width += widthOf(text);
-  return width;
 }

@@ -1,6 +1,7 @@
 // One line of the tree, before it is given a width and colours. All its text is inert.
 import type { Call } from '../../core/model/call.js';
 import type { Value } from '../../core/model/value.js';
+import { widthOf } from './columns.js';
 import { isWord } from './format-value.js';
 import { shapeOf, type Shape } from './value-shape.js';
 
@@ -29,6 +30,16 @@ export interface Row {
 }
 
 export const piece = (style: Style, text: string): Piece => ({ style, text });
+export const plain = (text: string): Piece => piece('plain', text);
+export const quiet = (text: string): Piece => piece('quiet', text);
+
+export const textOfPieces = (pieces: readonly Piece[]): string => pieces.map(({ text }) => text).join('');
+
+export function widthOfPieces(pieces: readonly Piece[]): number {
+  let width = 0;
+  for (const { text } of pieces) width += widthOf(text);
+  return width;
+}
 
 export function valuePiece(value: Value): Piece {
   const shape = shapeOf(value);

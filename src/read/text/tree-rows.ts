@@ -2,10 +2,10 @@
 import type { Call, Trace } from '../../core/model/call.js';
 import { byTime } from '../store/assemble.js';
 import { closingRows, leafRows, openingRow, type RowOptions } from './call-rows.js';
-import type { Contents } from '../store/entries.js';
-import { entryRows, type Entry } from './entry-rows.js';
+import type { Contents, Entry } from '../store/entries.js';
+import { entryRows } from './entry-rows.js';
 import { fitShape } from './format-value.js';
-import { piece, type Row } from './row.js';
+import { piece, quiet, type Row } from './row.js';
 import { counted } from './wording.js';
 
 type Item = Call | Entry;
@@ -31,7 +31,7 @@ export function itemsOf({ variables, notes, skipped }: Contents, calls: readonly
 export function* traceRows(trace: Trace, options: RowOptions): Generator<Row> {
   if (trace.dropped > 0) {
     const lost = counted(trace.dropped, 'earlier call or line', 'earlier calls and lines');
-    const advice = piece('quiet', ' (CALLSIGHT_BUFFER sets how many are kept)');
+    const advice = quiet(' (CALLSIGHT_BUFFER sets how many are kept)');
     yield {
       depth: 0,
       joint: 'middle',

@@ -1,6 +1,6 @@
 // Two runs as one tree, in which each call stands beside its partner. Nothing here recurses.
 import type { Call, Trace } from '../../core/model/call.js';
-import { compareTraces, leadOf, type Comparison, type Difference } from '../diff/compare.js';
+import { compareTraces, withLeadFirst, type Comparison, type Difference } from '../diff/compare.js';
 import { Hash } from '../diff/hash.js';
 import { equalKeys } from '../diff/sequence.js';
 import type { Comparing } from './blocks.js';
@@ -33,8 +33,7 @@ export function align(a: Trace, b: Trace, { ignore, anyOrder }: Comparing): Alig
   const partners = new Map<Call, Call>();
   const onPair = (one: Call, other: Call) => partners.set(one, other).set(other, one);
   const comparison = compareTraces(a, b, { ignore, anyOrder, onPair });
-  const lead = leadOf(comparison);
-  const differences = lead ? [lead, ...comparison.differences.filter((one) => one !== lead)] : [];
+  const differences = withLeadFirst(comparison.differences);
   const differing = new Set(differences.map(callOf));
 
   const root: Pair = { depth: -1, children: [], differences: [], differsInside: false };
@@ -87,7 +86,7 @@ export interface PairRow {
 
 const MIN_FOLDED = 4;
 
-export const isSame = (pair: Pair): boolean =>
+const isSame = (pair: Pair): boolean =>
   !!pair.a && !!pair.b && !pair.differsInside && pair.differences.length === 0;
 
 /** `unfolded` has the pairs that are to be seen, however alike their neighbours are. */

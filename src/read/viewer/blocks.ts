@@ -1,21 +1,14 @@
 // A page's data is any number of blocks after its head. Each stands alone, so several processes can append
 // to one page and a cut block loses only itself. The page carries its own reader, but a child process may be
 // of another release, so the layout can only be added to.
-import type { Call } from '../../core/model/call.js';
 import type { Attributes, EventRecord, LogRecord, Records, SpanRecord } from '../../core/model/records.js';
 import type { Value } from '../../core/model/value.js';
-import type { Source } from '../query/answers/answer.js';
+import type { Source } from '../query/function-source.js';
 
 const OPENING_TAG = '<script type="application/json">';
 
 /** By `sourceKey`. */
 export type Sources = ReadonlyMap<string, Source>;
-
-export const sourceKey = ({
-  sourceHash,
-  line,
-  endLine,
-}: Pick<Call, 'sourceHash' | 'line' | 'endLine'>): string => `${sourceHash}:${line}:${endLine}`;
 
 export interface RunData extends Records {
   warnings: string[];

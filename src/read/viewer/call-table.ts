@@ -5,10 +5,9 @@ import { asTagged, type Value } from '../../core/model/value.js';
 import { groupBy } from '../../core/runtime/lists.js';
 import { errorValue } from '../query/readings.js';
 import { idsWhere, type CallId, type Run } from '../query/run.js';
-import { argumentOrder } from '../text/call-rows.js';
+import { partsOf, stringOf } from '../query/value-parts.js';
+import { argumentOrder, labelOf } from '../text/call-rows.js';
 import { formatValue } from '../text/format-value.js';
-import { partsOf, stringOf } from './value-parts.js';
-import { labelFor } from './wording.js';
 
 export interface Column {
   title: string;
@@ -55,9 +54,7 @@ export function callTableOf(run: Run, site: number): CallTable {
     ...argumentOrder([...names])
       .slice(0, MAX_ARGUMENTS)
       .map((name) =>
-        column(labelFor(name), 'argument', ({ args }) =>
-          Object.hasOwn(args, name) ? args[name] : undefined,
-        ),
+        column(labelOf(name), 'argument', ({ args }) => (Object.hasOwn(args, name) ? args[name] : undefined)),
       ),
     column('Result', 'result', outcomeOf),
     column('Time', 'time', ({ duration, endUnseen }) => (endUnseen ? undefined : duration)),

@@ -1,7 +1,7 @@
 import type { Skipped } from '../../core/model/call.js';
 import type { Value } from '../../core/model/value.js';
+import { sameValue } from '../query/value-parts.js';
 import { childrenOf, type CallRow, type Outline, type Row } from './outline.js';
-import { sameValue } from './value-parts.js';
 
 /** One reading of a variable. The row is the call itself where the value is the argument's. */
 export interface Step {

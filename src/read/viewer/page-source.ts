@@ -1,16 +1,13 @@
 // Gathers the source of the functions that a page shows, each once.
-import type { Call } from '../../core/model/call.js';
 import type { SpanRecord } from '../../core/model/records.js';
 import { ATTR } from '../../core/model/wire.js';
-import type { Source } from '../query/answers/answer.js';
+import { sourceKey, type Source, type StoredSource } from '../query/function-source.js';
 import { readSource } from '../store/source.js';
 import { spanToCall } from '../store/span-to-call.js';
-import { sourceKey, type BlockWriter } from './blocks.js';
+import type { BlockWriter } from './blocks.js';
 
 /** More is a bundle's wrapper or minified code, which nobody reads. */
 const MAX_FUNCTION_LENGTH = 100_000;
-
-export type StoredSource = (call: Call) => string[] | undefined;
 
 export class PageSource {
   private readonly added = new Set<string>();

@@ -1,7 +1,8 @@
 import type { Records } from '../../core/model/records.js';
 import { currentSettings } from '../../core/runtime/switch.js';
+import type { StoredSource } from '../query/function-source.js';
 import { BlockWriter, type Comparing } from './blocks.js';
-import { PageSource, type StoredSource } from './page-source.js';
+import { PageSource } from './page-source.js';
 import { renderShell } from './shell.js';
 
 interface RunOptions {

@@ -2,8 +2,8 @@
 import type { Value } from '../../core/model/value.js';
 import { Hash } from '../diff/hash.js';
 import { equalKeys, type Match } from '../diff/sequence.js';
+import { partsOf, pathTo, sameValue, type Part } from '../query/value-parts.js';
 import { formatValue } from '../text/format-value.js';
-import { partsOf, pathTo, sameValue, type Part } from './value-parts.js';
 
 export interface ComparedPart extends Part {
   change?: 'changed' | 'added' | 'removed';

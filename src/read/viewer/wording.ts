@@ -1,5 +1,4 @@
 import type { Call, Note } from '../../core/model/call.js';
-import { isPositional } from '../text/call-rows.js';
 import { formatDuration, formatPosition } from '../text/wording.js';
 
 /** A time since the start of the trace, with enough digits to tell apart times `step` milliseconds apart. */
@@ -14,9 +13,6 @@ export function formatOffset(milliseconds: number, step: number): string {
 export function shortPosition({ file, line }: { file?: string; line?: number }): string {
   return formatPosition({ file: file?.split(/[\\/]/).at(-1), line }, undefined);
 }
-
-/** A value that was recorded without a name is known by its position. */
-export const labelFor = (name: string): string => (isPositional(name) ? `#${name}` : name);
 
 export const nameOf = ({ name }: Call): string => name || '(anonymous)';
 

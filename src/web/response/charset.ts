@@ -1,4 +1,4 @@
-import { unicodeEscape } from '../../read/text/console-script.js';
+import { unicodeEscape } from '../../read/text/safe-text.js';
 
 /** `ascii` stands for every other charset, and for one that the browser has to guess. */
 type Charset = 'utf-8' | 'utf-16le' | 'utf-16be' | 'ascii';

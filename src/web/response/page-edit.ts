@@ -2,9 +2,9 @@
 import type { ServerResponse } from 'node:http';
 import type { Trace } from '../../core/model/call.js';
 import { nonceAttribute, renderConsoleScript } from '../../read/text/console-script.js';
-import { renderComment } from '../../read/text/html-comment.js';
 import { guarded } from '../../core/runtime/guard.js';
 import { workingFolder } from '../../core/runtime/working-folder.js';
+import { renderComment } from '../../read/text/html-tree.js';
 import type { MiddlewareOptions } from '../options.js';
 import { charsetOf, encodeAs } from './charset.js';
 import { headerText } from './head.js';

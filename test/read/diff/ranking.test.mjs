@@ -49,7 +49,7 @@ test('what is seldom a cause is told from what may be one', async () => {
 
 test('in the same code, an added option is a likely cause', async () => {
   const run = (options) => [call('main', {}, 0, [call('f', { options })])];
-  assert.equal(leadOf(await compare(run({}), run({ strict: false }))).doubt, undefined);
+  assert.equal(leadOf((await compare(run({}), run({ strict: false }))).differences).doubt, undefined);
 });
 
 const order = (at, total) => [
@@ -69,7 +69,9 @@ test('a real difference leads, even behind noise in the same value, and the rest
 
 test('a caller can name the noise that it knows', async () => {
   const run = (n) => [call('f', { x: { seq: n, sum: n } })];
-  const lead = leadOf(await compare(run(1), run(2), { isNoise: ({ part }) => part.path === '.seq' }));
+  const lead = leadOf(
+    (await compare(run(1), run(2), { isNoise: ({ part }) => part.path === '.seq' })).differences,
+  );
   assert.equal(lead.part.path, '.sum');
 });
 

@@ -1,14 +1,12 @@
 // What all answers share: their form, and how their text is kept within a budget.
 import type { Call } from '../../../core/model/call.js';
-import { piece, type Piece } from '../../text/row.js';
+import { piece, plain, quiet, textOfPieces, type Piece } from '../../text/row.js';
 import { painter } from '../../text/text-tree.js';
-import { shellWord } from '../gaps.js';
+import type { Source } from '../function-source.js';
+import { gapsInReading, shellWord } from '../gaps.js';
 import type { CallId, Run } from '../run.js';
 
 export const DEFAULT_BUDGET = 8000;
-
-/** The lines of a function from its first to its last, redacted. */
-export type Source = { lines: string[] } | { lacking: 'changed' | 'missing' | 'outside' | 'not recorded' };
 
 /** How a question is asked. */
 export interface Asking {
@@ -56,19 +54,18 @@ export function dataOf(run: Run, id: CallId): CallData {
 
 export type Line = Piece[];
 
-export const plain = (text: string): Piece => piece('plain', text);
-export const quiet = (text: string): Piece => piece('quiet', text);
-
 export function commandOf({ from }: Asking, ...words: (string | number)[]): string {
   const all = [...words, ...(from === undefined ? [] : ['--from', from])];
   return `callsight ${all.map((word) => shellWord(String(word))).join(' ')}`;
 }
 
+/** What could change any answer about the run. */
+export const gapsOfRun = (run: Run, { gaps = [] }: Asking): string[] => [...gapsInReading(run), ...gaps];
+
+export type NextStep = [command: string, why?: string];
+
 /** The closing lines: what could change the answer, and what to ask next. A command ends its line, to be pasted. */
-export function closing(
-  incomplete: readonly string[],
-  next: readonly [command: string, why?: string][],
-): Line[] {
+export function closing(incomplete: readonly string[], next: readonly NextStep[]): Line[] {
   const lines = [
     ...incomplete.map((text) => [piece('warning', text)]),
     ...next.map(([command, why], at) => [
@@ -117,7 +114,7 @@ function cut(lines: Line[], budget: number): Line[] {
   const kept: Line[] = [];
   for (const line of lines) {
     if (lengthOf(line) > room) {
-      const text = line.map(({ text }) => text).join('');
+      const text = textOfPieces(line);
       if (kept.length === 0 && room > 2)
         kept.push([plain(`${text.slice(0, room - 2).replace(/[\ud800-\udbff]$/, '')}…`)]);
       break;

@@ -1,19 +1,18 @@
-import { valuePiece } from '../../text/row.js';
+import { plain, quiet, valuePiece } from '../../text/row.js';
 import { safeText } from '../../text/safe-text.js';
 import { counted, formatCount } from '../../text/wording.js';
 import { formatValue } from '../../text/format-value.js';
 import type { Condition } from '../../../core/model/condition.js';
 import { partAt, holds } from '../../../core/model/match.js';
 import { find, stepsAfter, type Found, type Search } from '../find.js';
-import { gapsInReading, gapsOfCuts, gapsOfSkipped, shellWord } from '../gaps.js';
+import { gapsOfCuts, gapsOfSkipped, shellWord } from '../gaps.js';
 import { readingsOf, textFinder } from '../readings.js';
 import type { CallId, Run } from '../run.js';
 import {
   closing,
   commandOf,
   dataOf,
-  plain,
-  quiet,
+  gapsOfRun,
   withinBudget,
   type Answer,
   type Asking,
@@ -21,14 +20,14 @@ import {
 } from './answer.js';
 import { Sheet } from './sheet.js';
 
-export const DEFAULT_LIMIT = 1000;
+const DEFAULT_LIMIT = 1000;
 const ROWS = 100;
 const MAX_NAMES = 8;
 
 export function answerFind(run: Run, search: Search & { limit?: number }, asking: Asking = {}): Answer {
   const found = find(run, search, search.limit ?? DEFAULT_LIMIT);
   const { ids, total } = found;
-  const incomplete = [...gapsOfSearch(search, found), ...gapsInReading(run), ...(asking.gaps ?? [])];
+  const incomplete = [...gapsOfSearch(search, found), ...gapsOfRun(run, asking)];
   const draw = (detail: number): Line[] => {
     if (total === 0) {
       const heading = `No ${incomplete.length > 0 ? 'recorded ' : ''}call matches`;

@@ -1,24 +1,24 @@
 // `show` with no id: what went wrong, the top-level calls, and the functions.
 import { entryRows } from '../../text/entry-rows.js';
-import { piece } from '../../text/row.js';
+import { piece, plain, quiet } from '../../text/row.js';
 import { safeName, safeText } from '../../text/safe-text.js';
 import { counted, formatCount, formatDuration } from '../../text/wording.js';
-import { failuresOf, innermostOpen, originOf, type Failure } from '../failures.js';
-import { gapsInReading, gapsOfSkipped } from '../gaps.js';
+import { chooseTrouble, failuresOf, innermostOpen, originOf, type Failure } from '../failures.js';
+import { gapsOfSkipped } from '../gaps.js';
 import { childrenOf, FLAG, has, type CallId, type Run, type Site } from '../run.js';
 import {
   closing,
   commandOf,
   dataOf,
-  plain,
-  quiet,
+  gapsOfRun,
   withinBudget,
   type Answer,
   type Asking,
   type Line,
+  type NextStep,
 } from './answer.js';
 import { Sheet } from './sheet.js';
-import { chooseTrouble, errorPieces, fateOf, GUESSED } from './why-failure.js';
+import { errorPieces, fateOf, GUESSED } from './why-failure.js';
 
 const ROWS = { failures: 5, open: 5, top: 10, functions: 12, outside: 5 };
 const MAX_LISTED = 1000;
@@ -69,7 +69,7 @@ export function answerOverview(run: Run, asking: Asking = {}): Answer {
     first = Math.min(first, start[id]!);
     if (end[id]! > last && end[id] !== Infinity) last = end[id]!;
   }
-  const incomplete = [...gapsOfSkipped(leftOut), ...gapsInReading(run), ...(asking.gaps ?? [])];
+  const incomplete = [...gapsOfSkipped(leftOut), ...gapsOfRun(run, asking)];
 
   const draw = (detail: number): Line[] => {
     const sheet = new Sheet(run, asking, detail);
@@ -99,7 +99,7 @@ export function answerOverview(run: Run, asking: Asking = {}): Answer {
     const isTroubled = failures.some(({ escaped }) => escaped) || open.length > 0;
     const trouble = isTroubled ? chooseTrouble(run, failures, open, undefined) : undefined;
     const focus = trouble && ('open' in trouble ? trouble.open : trouble.id && originOf(run, trouble.id));
-    const next: [string, string?][] = trouble
+    const next: NextStep[] = trouble
       ? [[commandOf(asking, 'why'), 'open' in trouble ? 'where it waits' : 'where it began']]
       : [[commandOf(asking, 'why', 'VALUE'), 'where a wrong value came from']];
     if (count > 0)
@@ -171,7 +171,7 @@ function failureRows(sheet: Sheet, failure: Failure): Line[] {
       ...fateOf(sheet, failure),
       quiet(')'),
     ]),
-    sheet.row([quiet('    began in '), ...opening], sheet.place(call, call.throwLine)),
+    sheet.row([quiet('    began in '), ...opening], sheet.position(call, call.throwLine)),
   ];
 }
 
@@ -182,7 +182,7 @@ function outsideRows(sheet: Sheet): Line[] {
     if (lines.length >= sheet.count(ROWS.outside))
       return [...lines, [quiet('  … more; a higher --budget lists more')]];
     for (const { pieces } of entryRows(entry, 0, undefined, {}))
-      lines.push(sheet.row([plain('  '), ...pieces], sheet.place(entry)));
+      lines.push(sheet.row([plain('  '), ...pieces], sheet.position(entry)));
   }
   return lines;
 }
@@ -200,6 +200,6 @@ function functionLine(sheet: Sheet, figures: FunctionFigures): Line {
   );
   return sheet.row(
     [plain(row), quiet(leftOut ? ` (and ${formatCount(leftOut)} left out)` : '')],
-    sheet.place(figures),
+    sheet.position(figures),
   );
 }

@@ -1,14 +1,15 @@
 // Draws the rows of one answer, in one degree of detail. It remembers the large values that it has shown, so a
 // parser's state or an options object that is passed to every call is spelled out once.
 import type { Call } from '../../../core/model/call.js';
-import { leafRows, lineOfReturn, openingRow, testTitle } from '../../text/call-rows.js';
-import { fairShare, startOf, widthOf } from '../../text/columns.js';
+import type { Position } from '../../../core/model/position.js';
+import { leafRows, lineOfReturn, openingRow, shownName, testTitle } from '../../text/call-rows.js';
+import { cutToWidth, fairShare, startOf, widthOf } from '../../text/columns.js';
 import { fitShape } from '../../text/format-value.js';
-import { piece, type Piece } from '../../text/row.js';
-import { safeName, safeText } from '../../text/safe-text.js';
+import { piece, plain, quiet, widthOfPieces, type Piece } from '../../text/row.js';
+import { safeText } from '../../text/safe-text.js';
 import { formatCount, formatPosition } from '../../text/wording.js';
 import { siteOf, type CallId, type Run } from '../run.js';
-import { plain, quiet, type Asking, type Line } from './answer.js';
+import type { Asking, Line } from './answer.js';
 
 const WIDTH = 120;
 const POSITION_COLUMN = 64;
@@ -19,8 +20,6 @@ const MAX_TEXT = 300;
 /** With its folder, if it is an index. */
 const FILE_NAME = /([^\\/]*[\\/](?=index\.))?[^\\/]*$/;
 const IN_PACKAGE = /^(?:.*\/)?node_modules\/((?:@[^/]+\/)?[^/]+)\/(.+)/;
-
-export const widthOfLine = (line: Line): number => line.reduce((sum, { text }) => sum + widthOf(text), 0);
 
 export class Sheet {
   readonly width: number;
@@ -67,7 +66,7 @@ export class Sheet {
       return quiet(`${title && `${title} `}${brackets[0]}…${brackets[1]}`);
     });
     const needs = new Map(fitted.filter(({ shape }) => shape).map((own) => [own, widthOf(own.text)]));
-    room -= widthOfLine(fitted.filter(({ shape }) => !shape));
+    room -= widthOfPieces(fitted.filter(({ shape }) => !shape));
     // From the largest down, and what one leaves unused goes to the others.
     for (const [own, need] of [...needs].sort((a, b) => b[1] - a[1])) {
       const share = Math.max(MIN_VALUE_WIDTH, fairShare([...needs.values()], room));
@@ -90,7 +89,7 @@ export class Sheet {
     const fitted = this.fit(pieces, width - (position ? widthOf(position) + 2 : 0));
     const column = Math.min(POSITION_COLUMN, width - widthOf(position));
     return position
-      ? [...fitted, plain(' '.repeat(Math.max(2, column - widthOfLine(fitted)))), quiet(position)]
+      ? [...fitted, plain(' '.repeat(Math.max(2, column - widthOfPieces(fitted)))), quiet(position)]
       : fitted;
   }
 
@@ -106,22 +105,17 @@ export class Sheet {
 
   callRow(id: CallId, indent = '  '): Line {
     const call = this.run.call(id);
-    const end = call.error ? call.throwLine : lineOfReturn(call);
-    const ending = end !== undefined && end !== call.line ? ` → :${end}` : '';
-    return this.row([quiet(indent), ...this.callPieces(id, call)], this.place(call) + ending);
+    return this.row([quiet(indent), ...this.callPieces(id, call)], this.startAndEnd(call));
   }
 
   /** `@4 discount` */
   mention(id: CallId): Piece[] {
     const { name, test } = siteOf(this.run, id);
-    return [
-      quiet(`@${id} `),
-      this.clipped(piece('name', test ? testTitle(name) : safeName(name) || '(anonymous)')),
-    ];
+    return [quiet(`@${id} `), this.clipped(piece('name', test ? testTitle(name) : shownName({ name })))];
   }
 
   /** With as much of the path as tells files apart, and a package's files from the project's. */
-  place(call: Pick<Call, 'file' | 'line'>, line = call.line): string {
+  position(call: Position, line = call.line): string {
     const { file } = call;
     const path = formatPosition({ file }, this.asking.cwd);
     const ending = path.slice(-300).replaceAll('\\', '/');
@@ -131,8 +125,14 @@ export class Sheet {
     return line === undefined ? short : `${short}:${line}`;
   }
 
+  /** `cart.ts:3 → :5`, for a call that ended on another line than it began. */
+  startAndEnd(call: Call): string {
+    const end = call.error ? call.throwLine : lineOfReturn(call);
+    return this.position(call) + (end !== undefined && end !== call.line ? ` → :${end}` : '');
+  }
+
   /** One that an editor can open. */
-  fullPlace({ file }: Pick<Call, 'file'>, line: number | undefined): string {
+  fullPosition({ file }: Position, line: number | undefined): string {
     return formatPosition({ file, line }, this.asking.cwd);
   }
 
@@ -143,7 +143,7 @@ export class Sheet {
       const { callLine } = this.run.call(rows[at - 1] ?? id);
       return this.row(
         [quiet(siteOf(this.run, caller).test ? '  in ' : '  from '), ...this.openingPieces(caller)],
-        this.place(siteOf(this.run, caller), callLine),
+        this.position(siteOf(this.run, caller), callLine),
       );
     });
     if (rows.length === callers.length) return lines;
@@ -152,17 +152,18 @@ export class Sheet {
   }
 
   /** One line of a function's source, if it is at hand. */
-  sourceLine(call: Call, line: number | undefined): Line[] {
+  sourceText(call: Call, line: number | undefined): string | undefined {
     const source = line === undefined ? undefined : this.asking.source?.(call);
-    const text = source && 'lines' in source ? source.lines[line! - call.line!]?.trim() : undefined;
+    return source && 'lines' in source ? source.lines[line! - call.line!]?.trim() : undefined;
+  }
+
+  sourceLine(call: Call, line: number | undefined): Line[] {
+    const text = this.sourceText(call, line);
     return text ? [[quiet(`      ${line}  `), plain(this.code(text))]] : [];
   }
 
   code(text: string): string {
-    const [safe, most] = [
-      safeText(text.slice(0, 2000)),
-      Math.max(40, Math.min(this.count(240), this.width * 2)),
-    ];
-    return widthOf(safe) > most ? `${startOf(safe, most - 1)}…` : safe;
+    const width = Math.max(40, Math.min(this.count(240), this.width * 2));
+    return cutToWidth(safeText(text.slice(0, 2000)), width);
   }
 }

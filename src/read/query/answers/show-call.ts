@@ -4,30 +4,30 @@ import type { Value } from '../../../core/model/value.js';
 import { groupBy } from '../../../core/runtime/lists.js';
 import { differingParts, ignoring } from '../../diff/values.js';
 import { byTime } from '../../store/assemble.js';
-import { argumentOrder, closingRows, isPositional, leafRows } from '../../text/call-rows.js';
+import { argumentOrder, causeRows, closingRows, labelOf } from '../../text/call-rows.js';
 import { widthOf } from '../../text/columns.js';
 import { entryRows, formatSkipped } from '../../text/entry-rows.js';
-import { piece, valuePiece, type Piece } from '../../text/row.js';
+import { piece, plain, quiet, valuePiece, widthOfPieces, type Piece } from '../../text/row.js';
 import { safeText } from '../../text/safe-text.js';
 import { counted, formatCount, formatDuration } from '../../text/wording.js';
 import { inferredStep, originOf } from '../failures.js';
-import { gapsInReading, gapsOfSkipped, shellWord } from '../gaps.js';
+import { dedented, NO_SOURCE, type Source } from '../function-source.js';
+import { gapsOfSkipped, shellWord } from '../gaps.js';
 import { hasVariables } from '../readings.js';
 import { callersOf, childrenOf, FLAG, has, ownedBy, siteOf, type CallId, type Run } from '../run.js';
 import {
   closing,
   commandOf,
   dataOf,
-  plain,
-  quiet,
+  gapsOfRun,
   sizeOf,
   withinBudget,
   type Answer,
   type Asking,
   type Line,
-  type Source,
+  type NextStep,
 } from './answer.js';
-import { Sheet, widthOfLine } from './sheet.js';
+import { Sheet } from './sheet.js';
 
 const USUAL = { callers: 4, steps: 40, callsOfLine: 6, values: 12, sourceLines: 70, argumentWidth: 240 };
 const DECLARATION = /\b(let|const|var)\s/;
@@ -37,13 +37,6 @@ const SHORT_VALUE = 40;
 const MAX_CHANGES = 3;
 /** Of a call with more callees, only the first and the last are read. */
 const MAX_CALLEES = 1000;
-
-export const NO_SOURCE = {
-  changed: 'The file has changed since this run, so its source is not shown.',
-  missing: 'The source file is not at hand.',
-  outside: 'The source file is outside the project, so it is not read.',
-  'not recorded': 'The source was not recorded; callsight run records it.',
-};
 
 /** One thing that happened in the call. */
 type Step = { time: number; line?: number } & (
@@ -63,7 +56,7 @@ function stepsOf(run: Run, call: Call, callees: CallId[]): Step[] {
   const latest = new Map<string, Value>();
   for (const entry of call.variables) {
     for (const [name, value] of Object.entries(entry.values)) {
-      const [variable, shown] = [labelOf(name), valuePiece(value)];
+      const [variable, shown] = [safeText(labelOf(name)), valuePiece(value)];
       const changes =
         shown.text.length > SHORT_VALUE ? changesOf(variable, latest.get(name), value) : undefined;
       steps.push({ time: entry.time, line: lineOf(entry), variable, value: shown, changes });
@@ -96,7 +89,6 @@ function changesOf(variable: string, before: Value | undefined, now: Value): Pie
   return rest > 0 ? [...pieces, quiet(`, and ${counted(rest, 'more change')}`)] : pieces;
 }
 
-const labelOf = (name: string): string => (isPositional(name) ? `#${name}` : safeText(name));
 const endLineOf = (call: Call): number | undefined => (call.error ? call.throwLine : call.returnLine);
 
 export function answerCall(run: Run, id: CallId, asking: Asking = {}): Answer {
@@ -107,11 +99,7 @@ export function answerCall(run: Run, id: CallId, asking: Asking = {}): Answer {
       ? [...callees.slice(0, MAX_CALLEES / 2), ...callees.slice(-MAX_CALLEES / 2)]
       : callees;
   const source: Source = asking.source?.(call) ?? { lacking: 'not recorded' };
-  const incomplete = [
-    ...gapsOfSkipped(ownedBy(call.name, call.skipped)),
-    ...gapsInReading(run),
-    ...(asking.gaps ?? []),
-  ];
+  const incomplete = [...gapsOfSkipped(ownedBy(call.name, call.skipped)), ...gapsOfRun(run, asking)];
   let steps: Step[] | undefined;
 
   const drawWith = (detail: number, sourceLines: number): Line[] => {
@@ -133,7 +121,7 @@ export function answerCall(run: Run, id: CallId, asking: Asking = {}): Answer {
         : []),
       ...(callers.length > 0 ? [[], [plain('Called')], ...sheet.callerRows(id, callers, USUAL.callers)] : []),
     ];
-    const next: [string, string?][] = [];
+    const next: NextStep[] = [];
     const other = origin !== id ? origin : (callees.at(-1) ?? callers[0]);
     if (other)
       next.push([
@@ -185,20 +173,20 @@ function headingOf(sheet: Sheet, id: CallId, call: Call): Line[] {
   const row = scratch.fit(whole, sheet.width - took.length);
   const isWhole = (value: Piece) => row.some(({ text }) => text === value.text);
   const named = argumentOrder(Object.keys(call.args)).map((name): [string, Piece] => [
-    `${labelOf(name)} = `,
+    `${safeText(labelOf(name))} = `,
     valuePiece(call.args[name]!),
   ]);
   if (call.attributes && !siteOf(sheet.run, id).test) named.push(['', valuePiece(call.attributes)]);
   if (call.returned !== undefined) named.push([call.outcomeUnknown ? '? ' : '→ ', valuePiece(call.returned)]);
   const room = Math.max(60, sheet.count(USUAL.argumentWidth));
   const details = named.filter(([, value]) => !isWhole(value)).slice(0, sheet.count(USUAL.values));
-  const causes = leafRows(call, 0, {}).slice(1, 1 + sheet.count(5));
-  const place = sheet.fullPlace(call, call.line);
+  const causes = causeRows(call).slice(0, sheet.count(5));
+  const position = sheet.fullPosition(call, call.line);
   return [
     [...row, quiet(took)],
     ...details.map(([label, value]) => sheet.fit([plain('    '), piece('variable', label), value], room)),
     ...causes.map(({ pieces }) => sheet.row([plain('    '), ...pieces])),
-    ...(place ? [[quiet(place)]] : []),
+    ...(position ? [[quiet(position)]] : []),
   ];
 }
 
@@ -302,7 +290,7 @@ function listing(
   const names = argumentOrder(Object.keys(call.args));
   const given = names.flatMap((name, at) => [
     plain(at > 0 ? ', ' : ''),
-    piece('variable', labelOf(name)),
+    piece('variable', safeText(labelOf(name))),
     plain(' = '),
     valuePiece(call.args[name]!),
   ]);
@@ -331,10 +319,10 @@ function listing(
     const line = [quiet(String(first + at).padStart(digits)), plain(`  ${code[at]}`.trimEnd())];
     const indent = Math.min(column, digits + 4 + code[at]!.search(/\S|$/));
     const remarks = remarksOf(sheet, byLine.get(at) ?? [], gaps, sheet.width - indent - 2, id);
-    const start = Math.max(column, widthOfLine(line) + 2);
-    const fitsBeside = remarks.every((remark) => start + 2 + widthOfLine(remark) <= sheet.width);
+    const start = Math.max(column, widthOfPieces(line) + 2);
+    const fitsBeside = remarks.every((remark) => start + 2 + widthOfPieces(remark) <= sheet.width);
     if (fitsBeside && remarks.length > 0)
-      line.push(plain(' '.repeat(start - widthOfLine(line))), quiet('│ '), ...remarks.shift()!);
+      line.push(plain(' '.repeat(start - widthOfPieces(line))), quiet('│ '), ...remarks.shift()!);
     lines.push(
       line,
       ...remarks.map((remark) => [plain(' '.repeat(fitsBeside ? start : indent)), quiet('│ '), ...remark]),
@@ -359,18 +347,4 @@ function linesToShow(count: number, marked: number[], ending: number, most: numb
   const rank = (at: number) => (at === 0 ? -1 : Math.abs(at - ending));
   const best = [...distances.keys()].sort((a, b) => distances[a]! - distances[b]! || rank(a) - rank(b));
   return best.slice(0, Math.max(2, most)).sort((a, b) => a - b);
-}
-
-/** Without the margin that all lines share, and with two spaces for a level where the file has four or a tab. */
-export function dedented(source: string[]): string[] {
-  const lines = source.map((line) =>
-    line.trimEnd().replace(/^\s+/, (margin) => margin.replaceAll('\t', '    ')),
-  );
-  const margins = lines.filter((line) => line && !/^ *\*/.test(line)).map((line) => line.search(/\S/));
-  const least = margins.reduce((a, b) => Math.min(a, b), Infinity);
-  const scale = margins.every((margin) => (margin - least) % 4 === 0) ? 2 : 1;
-  return lines.map(
-    (line) =>
-      line && ' '.repeat(Math.ceil(Math.max(0, line.search(/\S/) - least) / scale)) + line.trimStart(),
-  );
 }

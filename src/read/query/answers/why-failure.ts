@@ -1,21 +1,27 @@
-import { leafRows } from '../../text/call-rows.js';
-import { piece, type Piece } from '../../text/row.js';
+import { causeRows, outcomePieces } from '../../text/call-rows.js';
+import { piece, plain, quiet, type Piece } from '../../text/row.js';
 import { safeText } from '../../text/safe-text.js';
 import { counted } from '../../text/wording.js';
 import { isSameError } from '../error-links.js';
-import { failuresOf, inferredStep, innermostOpen, pathOfFailure, type Failure } from '../failures.js';
-import { gapsInReading } from '../gaps.js';
-import { beneath, callersOf, FLAG, has, siteOf, type CallId, type Run } from '../run.js';
+import {
+  chooseTrouble,
+  failuresOf,
+  inferredStep,
+  innermostOpen,
+  pathOfFailure,
+  type Failure,
+} from '../failures.js';
+import { callersOf, FLAG, has, siteOf, type CallId, type Run } from '../run.js';
 import {
   closing,
   commandOf,
   dataOf,
-  plain,
-  quiet,
+  gapsOfRun,
   withinBudget,
   type Answer,
   type Asking,
   type Line,
+  type NextStep,
 } from './answer.js';
 import { Sheet } from './sheet.js';
 
@@ -25,29 +31,7 @@ const MAX_CALLS = 1000;
 
 export const GUESSED = 'This is a guess from the text of the errors, which were recorded with no identity.';
 
-/** What is to be explained: a failure, or a call that never ended. */
-type Trouble = Failure | { open: CallId };
-
-export function chooseTrouble(
-  run: Run,
-  failures: Failure[],
-  open: CallId[],
-  id: CallId | undefined,
-): Trouble | undefined {
-  if (id === undefined) {
-    const [gravest] = failures;
-    const isGrave = gravest?.uncaught || (gravest?.escaped && !has(run, gravest.id, FLAG.loading));
-    return !isGrave && open[0] ? { open: open[0] } : gravest;
-  }
-  const isWithin = beneath(run, id);
-  if (has(run, id, FLAG.failed)) {
-    return failures.find((failure) => pathOfFailure(run, failure.id).includes(id)) ?? { id, escaped: false };
-  }
-  const hung = open.find((inner) => inner === id || isWithin(inner));
-  return hung ? { open: hung } : failures.find((failure) => failure.id > 0 && isWithin(failure.id));
-}
-
-/** `id` picks the failure that went through that call, or else one beneath it. */
+/** Of the call `id`, or else of the run. */
 export function answerWhyFailure(run: Run, id: CallId | undefined, asking: Asking = {}): Answer {
   const [failures, open] = [failuresOf(run), innermostOpen(run)];
   const trouble = chooseTrouble(run, failures, open, id);
@@ -59,7 +43,7 @@ export function answerWhyFailure(run: Run, id: CallId | undefined, asking: Askin
   const failure = trouble && !('open' in trouble) ? trouble : undefined;
   const guessed = failure !== undefined && path.some((step) => has(run, step, FLAG.guessed));
   const inferred = failure && inferredStep(run, failure.id);
-  const incomplete = [...gapsInReading(run), ...(asking.gaps ?? [])];
+  const incomplete = gapsOfRun(run, asking);
 
   const draw = (detail: number): Line[] => {
     const sheet = new Sheet(run, asking, detail);
@@ -79,7 +63,7 @@ export function answerWhyFailure(run: Run, id: CallId | undefined, asking: Askin
       open.length > (failure ? 0 : 1) &&
         counted(open.length - (failure ? 0 : 1), failure ? 'open call' : 'other open call'),
     ].filter(Boolean);
-    const next: [string, string?][] = path[0]
+    const next: NextStep[] = path[0]
       ? [[commandOf(asking, 'show', path[0]), 'its source with the values']]
       : [];
     const caller = failure && path[0] && run.table.parent[path[0]];
@@ -121,7 +105,7 @@ function hangLines(sheet: Sheet, [id, ...callers]: CallId[]): Line[] {
       piece('warning', '⋯ '),
       plain('The innermost call left open is '),
       ...sheet.mention(id!),
-      quiet(`   ${sheet.fullPlace(call, call.line)}`),
+      quiet(`   ${sheet.fullPosition(call, call.line)}`),
     ],
     [],
     sheet.callRow(id!),
@@ -133,9 +117,7 @@ function hangLines(sheet: Sheet, [id, ...callers]: CallId[]): Line[] {
 export function errorPieces(sheet: Sheet, id: CallId): Piece[] {
   const call = sheet.run.call(id);
   const note = call.notes.find(({ kind }) => kind === 'error');
-  if (!call.error) return [piece('error', `✖ ${note ? safeText(note.text) : 'failed'}`)];
-  const { pieces } = leafRows(call, 0, { timings: false })[0]!;
-  return pieces.slice(pieces.findIndex(({ text }) => text === '✖ '));
+  return call.error ? outcomePieces(call) : [piece('error', `✖ ${note ? safeText(note.text) : 'failed'}`)];
 }
 
 /** How a failure ended. */
@@ -157,14 +139,14 @@ function failureLines(sheet: Sheet, failure: Failure, [origin, ...steps]: CallId
   const { run } = sheet;
   if (!origin) return untracedLines(sheet, failure);
   const call = run.call(origin);
-  const causes = leafRows(call, 0, {}).slice(1, 1 + sheet.count(5));
+  const causes = causeRows(call).slice(0, sheet.count(5));
   let previous = call.error;
   const stepRows = (id: CallId): Line[] => {
     const step = run.call(id);
     const isNew = step.error !== undefined && !isSameError(step.error, previous);
     previous = step.error;
     const opening = sheet.openingPieces(id);
-    const row = sheet.row([plain('  '), ...opening], sheet.place(step, step.throwLine));
+    const row = sheet.row([plain('  '), ...opening], sheet.position(step, step.throwLine));
     return isNew ? [row, sheet.row([quiet('      wrapped in '), ...errorPieces(sheet, id).slice(1)])] : [row];
   };
   const opening = sheet.openingPieces(origin);
@@ -175,7 +157,7 @@ function failureLines(sheet: Sheet, failure: Failure, [origin, ...steps]: CallId
     [
       plain('It began in '),
       ...sheet.mention(origin),
-      quiet(`   ${sheet.fullPlace(call, call.throwLine ?? call.line)}`.trimEnd()),
+      quiet(`   ${sheet.fullPosition(call, call.throwLine ?? call.line)}`.trimEnd()),
     ],
     [],
     sheet.row([plain('  '), ...opening], '', sheet.width * 2),

@@ -1,10 +1,10 @@
 import type { Value } from '../../../core/model/value.js';
 import { groupBy } from '../../../core/runtime/lists.js';
 import { formatValue } from '../../text/format-value.js';
-import { piece, valuePiece, type Piece } from '../../text/row.js';
+import { piece, plain, quiet, valuePiece, type Piece } from '../../text/row.js';
 import { safeText } from '../../text/safe-text.js';
 import { counted } from '../../text/wording.js';
-import { gapsInReading, gapsOfCuts, gapsOfSkipped } from '../gaps.js';
+import { gapsOfCuts, gapsOfSkipped } from '../gaps.js';
 import { callersOf, siteOf, type Run } from '../run.js';
 import {
   containing,
@@ -20,12 +20,12 @@ import {
   closing,
   commandOf,
   dataOf,
-  plain,
-  quiet,
+  gapsOfRun,
   withinBudget,
   type Answer,
   type Asking,
   type Line,
+  type NextStep,
 } from './answer.js';
 import { Sheet } from './sheet.js';
 
@@ -39,11 +39,7 @@ export const BY_EQUALITY =
 export function answerWhyValue(run: Run, value: Value, asking: Asking = {}): Answer {
   const found = sightingsOf(run, equalTo(value), MAX_SIGHTINGS, asking.onProgress);
   const [first] = found.list;
-  const gapsWith = (own: Sightings) => [
-    ...gapsBefore(run, own, value),
-    ...gapsInReading(run),
-    ...(asking.gaps ?? []),
-  ];
+  const gapsWith = (own: Sightings) => [...gapsBefore(run, own, value), ...gapsOfRun(run, asking)];
   const incomplete = gapsWith(found);
   const ids = [...new Set(found.list.map(({ id }) => id))].filter((id) => id > 0);
   const common = isCommon(value);
@@ -180,7 +176,7 @@ function story(
     ...where,
     plain(' of '),
     ...sheet.mention(id),
-    quiet(`   ${sheet.fullPlace(maker, line ?? maker.line)}`.trimEnd()),
+    quiet(`   ${sheet.fullPosition(maker, line ?? maker.line)}`.trimEnd()),
   ];
   const otherwise = first.depth > 0 ? 'a call changed that object' : 'got it from code that was not traced';
   const cameFrom: Line[] = [];
@@ -193,7 +189,7 @@ function story(
       plain(`So it came from code outside any recorded call${first.depth > 0 ? `, or ${otherwise}` : ''}.`),
     ]);
   const showsValue = first.role === 'variable' || first.role === 'note';
-  const next: [string, string?][] = [
+  const next: NextStep[] = [
     [
       commandOf(asking, 'show', wasGiven && caller ? caller : id),
       `${wasGiven && caller ? "the caller's" : 'its'} source with the values`,
@@ -238,7 +234,7 @@ function laterRows(sheet: Sheet, [first, ...rest]: Sighting[], calls: number): L
     return [
       sheet.row(
         [plain('  '), ...sheet.mention(id), plain(`: ${places.join(', ')}`)],
-        sheet.place(siteOf(sheet.run, id), line),
+        sheet.position(siteOf(sheet.run, id), line),
       ),
     ];
   };

@@ -2,11 +2,12 @@
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Call } from '../../../core/model/call.js';
 import { isAtEnd, type Difference } from '../../diff/compare.js';
+import { labelOf } from '../../text/call-rows.js';
 import { editedLines, type Pair } from '../aligned.js';
 import type { Sources } from '../blocks.js';
 import type { CallRow, Outline } from '../outline.js';
 import type { Stop } from '../stepping.js';
-import { labelFor, nameOf, shortPosition } from '../wording.js';
+import { nameOf, shortPosition } from '../wording.js';
 import { linesOf, Outcome, Source } from './source.js';
 import { Text } from './text.js';
 import { NamedValues, ValueNode } from './value-tree.js';
@@ -48,7 +49,7 @@ function Values({ side, pair, difference }: Props) {
   if (fact)
     return (
       <ValueNode
-        label={labelFor(fact.name)}
+        label={labelOf(fact.name)}
         value={fact.value}
         previous={other?.value}
         change="changed"

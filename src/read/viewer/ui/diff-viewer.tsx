@@ -1,13 +1,14 @@
 // Two runs side by side. The address is `#A7` or `#B7` for a pair, and `#A/7` for a call in one run alone.
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Call } from '../../../core/model/call.js';
-import type { Difference } from '../../diff/compare.js';
+import { groupsWithLeadFirst, type Difference } from '../../diff/compare.js';
 import { caveatsOf, sentenceOf } from '../../diff/describe.js';
 import { DOUBTS } from '../../diff/doubts.js';
+import { sourceKey } from '../../query/function-source.js';
 import { safeText } from '../../text/safe-text.js';
 import { counted, formatCount } from '../../text/wording.js';
 import { align, callOf, type Aligned, type Pair } from '../aligned.js';
-import { sourceKey, type Comparing } from '../blocks.js';
+import type { Comparing } from '../blocks.js';
 import { buildOutline, rowOfId } from '../outline.js';
 import { nameOf } from '../wording.js';
 import { DiffSide, editsOf, type Runs, type Side } from './diff-side.js';
@@ -133,11 +134,7 @@ function Both({ a, b, comparing, aligned, runs, place, setPlace, onOpen }: BothP
   }, [place]);
 
   const edited = useMemo(() => editedPairs(aligned, runs), [aligned]);
-  const isLead = ({ first }: { first: Difference }) => Number(first === differences[0]);
-  const groups = useMemo(
-    () => comparison.groups.toSorted((one, other) => isLead(other) - isLead(one)),
-    [aligned],
-  );
+  const groups = useMemo(() => groupsWithLeadFirst(comparison), [aligned]);
   const warnings = [a, b].flatMap(({ warnings: own = [] }, index) =>
     own.map((text) => `${'AB'[index]}: ${text}`),
   );

@@ -2,13 +2,13 @@ import { useMemo } from 'preact/hooks';
 import type { Call, CallError } from '../../../core/model/call.js';
 import type { Value } from '../../../core/model/value.js';
 import { testStatusOf } from '../../store/span-to-call.js';
-import { argumentOrder } from '../../text/call-rows.js';
+import { argumentOrder, labelOf } from '../../text/call-rows.js';
 import { formatSkipped } from '../../text/entry-rows.js';
 import { ioPieces, ioResult } from '../../text/io-rows.js';
 import { errorTitle } from '../../text/value-shape.js';
 import { historiesOf } from '../history.js';
 import type { Outline, Row } from '../outline.js';
-import { labelFor, nameOf, noteLabel, noteTone } from '../wording.js';
+import { nameOf, noteLabel, noteTone } from '../wording.js';
 import { Changes, Preview, Text, ValueLink } from './text.js';
 
 // A row holds no more than a wide window can show. The detail pane has the rest.
@@ -48,7 +48,7 @@ export function ValueList({ values, sign, changes, linked }: ListProps) {
           {(sign !== '=' || name !== String(position)) && (
             <>
               <span class="key">
-                <Text text={labelFor(name)} limit={MAX_CHARACTERS} />
+                <Text text={labelOf(name)} limit={MAX_CHARACTERS} />
               </span>
               {sign}
             </>
@@ -144,10 +144,10 @@ export function CallLabel({
 
 export function RowLabel({ row, outline, passedOn }: { row: Row; outline: Outline; passedOn: boolean }) {
   // Scrolling draws every row again, and formatting large values each time would make it stutter.
-  return useMemo(() => labelOf(row, outline, passedOn), [row]);
+  return useMemo(() => contentOf(row, outline, passedOn), [row]);
 }
 
-function labelOf(row: Row, outline: Outline, passedOn: boolean) {
+function contentOf(row: Row, outline: Outline, passedOn: boolean) {
   switch (row.kind) {
     case 'call':
       return <CallLabel call={row.item} passedOn={passedOn} />;

@@ -2,11 +2,11 @@
 import { createContext, type ComponentChild } from 'preact';
 import { useContext } from 'preact/hooks';
 import { REDACTED, type Value } from '../../../core/model/value.js';
+import { partsOf } from '../../query/value-parts.js';
 import { formatValue } from '../../text/format-value.js';
 import { safeText } from '../../text/safe-text.js';
 import type { Query } from '../../query/search.js';
 import { changesOf } from '../value-changes.js';
-import { partsOf } from '../value-parts.js';
 
 export const QueryContext = createContext<Query | undefined>(undefined);
 /** Leads to where a value first appeared. */

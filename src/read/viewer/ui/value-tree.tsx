@@ -1,12 +1,11 @@
 import type { ComponentChild } from 'preact';
 import { useContext, useMemo, useState } from 'preact/hooks';
 import type { Value } from '../../../core/model/value.js';
-import { argumentOrder } from '../../text/call-rows.js';
+import { leftOutOf, partsOf, stringOf, type Part } from '../../query/value-parts.js';
+import { argumentOrder, labelOf } from '../../text/call-rows.js';
 import { formatCount } from '../../text/wording.js';
 import { findIn, type Query } from '../../query/search.js';
 import { compared, type ComparedPart } from '../value-changes.js';
-import { leftOutOf, partsOf, stringOf, type Part } from '../value-parts.js';
-import { labelFor } from '../wording.js';
 import { Paged } from './paged.js';
 import { Lines, Preview, QueryContext, Text, ValueLink } from './text.js';
 
@@ -145,7 +144,7 @@ export function NamedValues({ values }: { values: Record<string, Value> }) {
       <Paged items={names} size={PARTS_AT_ONCE}>
         {(name) => (
           <li key={name}>
-            <ValueNode label={labelFor(name)} value={values[name]!} startOpen={names.length === 1} />
+            <ValueNode label={labelOf(name)} value={values[name]!} startOpen={names.length === 1} />
           </li>
         )}
       </Paged>

@@ -1,9 +1,9 @@
 import { Fragment } from 'preact';
+import { labelOf } from '../../text/call-rows.js';
 import { formatSkipped } from '../../text/entry-rows.js';
 import { counted } from '../../text/wording.js';
 import type { Step } from '../history.js';
 import type { Row } from '../outline.js';
-import { labelFor } from '../wording.js';
 import { Paged } from './paged.js';
 import { Changes, Text } from './text.js';
 import { ValueNode } from './value-tree.js';
@@ -24,7 +24,7 @@ function History({ name, steps, selected, onSelect }: Props & { name: string; st
     <li class="history">
       <h4>
         <span class="key">
-          <Text text={labelFor(name)} />
+          <Text text={labelOf(name)} />
         </span>
         {steps.length > 1 && (
           <span class="faint">{counted(changes, hasGaps ? 'recorded change' : 'change')}</span>
