@@ -1,5 +1,4 @@
 import { livePlace } from '../record/call/live-place.js';
-import { setDiagnosticDefaults } from '../record/diagnostics/defaults.js';
 import { collector, parts } from '../core/runtime/parts.js';
 import { describeSettings, isLockedOff, setFromCode } from '../core/runtime/configuration.js';
 import { guarded } from '../core/runtime/guard.js';
@@ -9,6 +8,8 @@ import { currentSettings } from '../core/runtime/switch.js';
 import { warnOnce } from '../core/runtime/warn.js';
 import { parseSetting } from '../core/settings/resolve.js';
 import { isSettingName, SETTING_NAMES, type Settings } from '../core/settings/table.js';
+import { defaults } from '../record/diagnostics/diagnostic.js';
+import { checkOptions } from '../record/diagnostics/options.js';
 import type { Options } from './options.js';
 
 export function configure(options: Options): void {
@@ -85,4 +86,11 @@ function checkInstrumentations(caller: string, given: unknown = []): object[] {
   )
     return list as object[];
   throw new TypeError(`${caller}(): instrumentations must be an array of OpenTelemetry instrumentations`);
+}
+
+/** Changes only the options that are named; `undefined` withdraws one. A bad one throws, and nothing changes. */
+function setDiagnosticDefaults(caller: string, given: unknown): void {
+  const { options, problems } = checkOptions(given);
+  if (problems.length > 0) throw new TypeError(`${caller}(): ${problems.join('; ')}`);
+  Object.assign(defaults, options);
 }

@@ -13,7 +13,7 @@ export interface Command {
 }
 
 type Options = NonNullable<ParseArgsConfig['options']>;
-type Parsed<T extends Options> = ReturnType<typeof parseArgs<{ options: T; allowPositionals: true }>>;
+export type Parsed<T extends Options> = ReturnType<typeof parseArgs<{ options: T; allowPositionals: true }>>;
 
 export function parseOptions<T extends Options>(args: string[], options: T): Parsed<T> {
   try {
@@ -24,5 +24,15 @@ export function parseOptions<T extends Options>(args: string[], options: T): Par
     const flags = Object.keys(options).map((name) => `--${name}`);
     const advice = (unknown && suggestOption(unknown, flags)) ?? '--help lists the options.';
     throw new CommandError(`${cause}. ${advice}`, { cause: error });
+  }
+}
+
+/** What `action` throws is for the user to mend, such as a bad setting. `consequence` is a sentence to add. */
+export function mendable<T>(action: () => T, consequence?: string): T {
+  try {
+    return action();
+  } catch (error) {
+    const more = consequence ? ` ${consequence}.` : '';
+    throw new CommandError(`${(error as Error).message}.${more}`, { cause: error });
   }
 }

@@ -1,15 +1,17 @@
 // What `--html OUT` and `--open` do, for `view` and `diff`.
+import { spawn } from 'node:child_process';
 import { closeSync, mkdirSync, mkdtempSync, openSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { warnOnce, CommandError } from '../core/runtime/warn.js';
 import { writeAll } from '../core/runtime/write.js';
 import { parseSetting } from '../core/settings/resolve.js';
-import type { StoredSource } from '../read/query/function-source.js';
 import { inputStats, readBatches, STDIN } from '../read/store/batches.js';
 import { runOfTrace } from '../read/store/kept-runs.js';
 import { keptSource } from '../read/store/kept-source.js';
-import { openInBrowser } from './browser.js';
+import type { PageRun } from '../read/viewer/page.js';
+import { mendable } from './command.js';
 import { printAll } from './print.js';
 
 export const PAGE_OPTIONS = {
@@ -18,6 +20,10 @@ export const PAGE_OPTIONS = {
   source: { type: 'string' },
 } as const;
 
+const OPENERS: Partial<Record<NodeJS.Platform, string>> = { darwin: 'open', win32: 'explorer.exe' };
+/** An opener that fails does so at once. One that is the browser itself runs on. */
+const OPEN_TIMEOUT = 1000;
+
 interface PageTarget {
   html?: string;
   open?: boolean;
@@ -25,15 +31,12 @@ interface PageTarget {
 }
 
 /** A kept run has the source as it was when it ran. */
-export function sourceOptions(file: string, target: PageTarget): { source?: boolean; stored?: StoredSource } {
+export function sourceOptions(file: string, { source }: PageTarget): Pick<PageRun, 'source' | 'stored'> {
   const kept = runOfTrace(file);
-  try {
-    const source =
-      target.source === undefined ? undefined : parseSetting('source', target.source, '--source');
-    return { source, stored: kept && keptSource(kept) };
-  } catch (error) {
-    throw new CommandError(`${(error as Error).message}.`, { cause: error });
-  }
+  return {
+    source: source === undefined ? undefined : mendable(() => parseSetting('source', source, '--source')),
+    stored: kept && keptSource(kept),
+  };
 }
 
 export async function deliverPage(pieces: Iterable<string>, { html, open }: PageTarget): Promise<void> {
@@ -81,4 +84,23 @@ function writePage(path: string | undefined, pieces: Iterable<string>): string {
     if (!syscall) throw error;
     throw new CommandError(`cannot write ${path ?? `in ${tmpdir()}`} (${code}).`, { cause: error });
   }
+}
+
+/** Gives the reason, when the file could not be opened. `BROWSER` names the program to use. */
+function openInBrowser(path: string): Promise<string | undefined> {
+  const program = process.env.BROWSER || (OPENERS[process.platform] ?? 'xdg-open');
+  return new Promise((resolve) => {
+    const child = spawn(program, [pathToFileURL(path).href], { stdio: 'ignore', detached: true });
+    const timer = setTimeout(() => finish(), OPEN_TIMEOUT);
+    const finish = (reason?: string): void => {
+      clearTimeout(timer);
+      child.unref();
+      resolve(reason);
+    };
+    child.on('error', (error: NodeJS.ErrnoException) => finish(`${program}: ${error.code}`));
+    // Explorer's exit status is 1 even when it succeeds.
+    child.on('exit', (status) =>
+      finish(status && program !== OPENERS.win32 ? `${program} failed` : undefined),
+    );
+  });
 }

@@ -1,11 +1,10 @@
 // What `show`, `find` and `why` share: which run is asked, and how an answer is given.
 import { appearanceOf } from '../collect/outputs/terminal.js';
-import { SyntaxProblem } from '../core/model/literal.js';
 import { lazy } from '../core/runtime/shared.js';
 import { CommandError } from '../core/runtime/warn.js';
 import type { Answer, AnswerData, Asking } from '../read/query/answers/answer.js';
 import { answerOverview } from '../read/query/answers/overview.js';
-import type { CallId, Run } from '../read/query/run.js';
+import type { Run } from '../read/query/run.js';
 import { inputName, STDIN } from '../read/store/batches.js';
 import { describeRun, gapsOf, lastRuns } from '../read/store/kept-answers.js';
 import { runOfTrace } from '../read/store/kept-runs.js';
@@ -13,12 +12,12 @@ import { keptSource } from '../read/store/kept-source.js';
 import { openRun, type FileRun } from '../read/store/open-run.js';
 import type * as Source from '../read/store/source.js';
 import { safeText, unicodeEscape } from '../read/text/safe-text.js';
-import { counted, formatCount } from '../read/text/wording.js';
+import { wholeNumber } from './arguments.js';
 import { printAll } from './print.js';
 
 const source = lazy(() => require('../read/store/source.js') as typeof Source);
 
-const PROGRESS_AFTER_MILLISECONDS = 400;
+const PROGRESS_DELAY = 400;
 
 export const QUESTION_OPTIONS = {
   from: { type: 'string' },
@@ -38,7 +37,7 @@ function progressLine(title: string) {
   let shown = '';
   return {
     onProgress(share: number | undefined): void {
-      if (Date.now() - began < PROGRESS_AFTER_MILLISECONDS || !process.stderr.isTTY) return;
+      if (Date.now() - began < PROGRESS_DELAY || !process.stderr.isTTY) return;
       const text = `${title}…${share === undefined ? '' : ` ${Math.min(99, Math.floor(share * 100))}%`}`;
       if (text !== shown) process.stderr.write(`\r${text.padEnd(shown.length)}`);
       shown = text;
@@ -115,51 +114,4 @@ export function jsonOf(data: AnswerData, budget = Infinity): string {
   let room = budget - write(cut).length;
   for (const call of data.calls) if ((room -= write(call).length + 1) >= 0) cut.calls.push(call);
   return `${write(cut)}\n`;
-}
-
-export function wholeNumber(text: string, option: string): number {
-  if (/^0*[1-9]\d*$/.test(text)) return Math.min(Number(text), Number.MAX_SAFE_INTEGER);
-  throw new CommandError(`${option} takes a whole number from 1 up, not "${text}".`);
-}
-
-/** Checks the form at once, and against the run when that is open. */
-export function idIn(text: string): (run: Run) => CallId {
-  if (!/^@?\d+$/.test(text))
-    throw new CommandError(
-      `"${text}" is no id. An id is a number such as 17 or @17; callsight find NAME lists them.`,
-    );
-  const id = Number(text.replace('@', ''));
-  return ({ table: { count } }) => {
-    if (id >= 1 && id <= count) return id;
-    const range = count > 1 ? `, @1 to @${count}` : '';
-    throw new CommandError(
-      `there is no call @${text.replace('@', '')}: the run has ${counted(count, 'call')}${range}.`,
-    );
-  };
-}
-
-export function parsed<T>(what: string, text: string, parse: (text: string) => T, advice: string): T {
-  try {
-    return parse(text);
-  } catch (error) {
-    if (!(error instanceof SyntaxProblem)) throw error;
-    const shown = text.length > 80 ? `${text.slice(0, 60)}… (${formatCount(text.length)} characters)` : text;
-    throw new CommandError(`cannot read the ${what} "${shown}": ${error.message}. ${advice}`, {
-      cause: error,
-    });
-  }
-}
-
-/** `parseArgs` takes a negative number for an option. */
-export function withNegativeNumbers(args: string[]): string[] {
-  const isNegative = (arg = '') => /^-(\d|Infinity$)/.test(arg);
-  if (args.includes('--')) return args;
-  const [options, values]: [string[], string[]] = [[], []];
-  for (const arg of args) {
-    if (!isNegative(arg)) options.push(arg);
-    else if (/^--(?!json$|errors$)[a-z]+$/.test(options.at(-1) ?? ''))
-      options.push(`${options.pop()}=${arg}`);
-    else values.push(arg);
-  }
-  return values.length > 0 ? [...options, '--', ...values] : options;
 }

@@ -3,6 +3,7 @@ import { parseSetting } from '../core/settings/resolve.js';
 import { SETTING_NAMES, TABLE, type SettingName } from '../core/settings/table.js';
 import { CommandError } from '../core/runtime/warn.js';
 import type { RunPlan } from '../instrument/launch/command/run.js';
+import { mendable } from './command.js';
 import { suggestOption } from './spelling.js';
 
 export interface RunOptions extends RunPlan {
@@ -74,13 +75,8 @@ export function parseRunOptions(args: readonly string[], command = 'run'): RunOp
       throw new CommandError(`${command} has no option ${flag}. ${advice}`);
     }
   }
-  for (const [name, text] of texts) {
-    try {
-      Object.assign(options.settings, { [name]: parseSetting(name, text, flagOf(name)) });
-    } catch (error) {
-      throw new CommandError(`${(error as Error).message}.`, { cause: error });
-    }
-  }
+  for (const [name, text] of texts)
+    Object.assign(options.settings, { [name]: mendable(() => parseSetting(name, text, flagOf(name))) });
   return options;
 }
 

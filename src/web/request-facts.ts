@@ -2,19 +2,15 @@
 import type { IncomingMessage } from 'node:http';
 import { BASE_PATH } from './protocol.js';
 
-export { isEncrypted, splitUrl, targetOf } from '../record/io/target.js';
-
 /** The field that Express adds. */
 interface Routed extends IncomingMessage {
   baseUrl?: unknown;
 }
 
-const textOr = (value: unknown, fallback: string): string => (typeof value === 'string' ? value : fallback);
-
 /** Where the panel is. A mount path can have parameters, so it is made inert for a header and a page. */
 export function basePathOf({ baseUrl }: Routed): string {
   const escape = (character: string) => `%${Buffer.from(character, 'latin1').toString('hex')}`;
-  const mount = textOr(baseUrl, '').replace(/[^\w/.~%@-]/g, escape);
+  const mount = (typeof baseUrl === 'string' ? baseUrl : '').replace(/[^\w/.~%@-]/g, escape);
   return (mount + BASE_PATH).replace(/^\/+/, '/');
 }
 

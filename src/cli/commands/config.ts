@@ -6,7 +6,7 @@ import { resetSettings, saveSettings } from '../../core/settings/config-save.js'
 import { isFlag } from '../../core/settings/parsers.js';
 import { readSurroundings, resolveSettings, type Resolved } from '../../core/settings/resolve.js';
 import { SETTING_NAMES, TABLE, type SettingName } from '../../core/settings/table.js';
-import { parseOptions, type Command } from '../command.js';
+import { mendable, parseOptions, type Command } from '../command.js';
 
 export const command: Command = {
   help: `Usage: callsight config                     Show each setting, and where its value came from
@@ -88,14 +88,6 @@ function settingNamed(key: string): SettingName {
   const found = SETTING_NAMES.find((name) => [name, TABLE[name].variable].map(plain).includes(plain(key)));
   if (found) return found;
   throw new CommandError(`there is no setting named ${key}. The settings are ${SETTING_NAMES.join(', ')}.`);
-}
-
-function mendable<T>(action: () => T, consequence: string): T {
-  try {
-    return action();
-  } catch (error) {
-    throw new CommandError(`${(error as Error).message}. ${consequence}.`, { cause: error });
-  }
 }
 
 function inWords(name: SettingName, value: unknown): string {

@@ -10,9 +10,9 @@ import { memoryBudget } from '../../read/store/memory.js';
 import { readRecords, readTrace, toTrace } from '../../read/store/records.js';
 import type { TextOptions } from '../../read/text/text-tree.js';
 import { diffPagePieces, type PageRun } from '../../read/viewer/page.js';
-import { parseOptions, type Command } from '../command.js';
+import { patternsOf } from '../arguments.js';
+import { parseOptions, type Command, type Parsed } from '../command.js';
 import { checkTarget, deliverPage, PAGE_OPTIONS, sourceOptions } from '../page-file.js';
-import { patternsOf } from '../patterns.js';
 import { printAll } from '../print.js';
 import { jsonOf } from '../questions.js';
 
@@ -39,9 +39,10 @@ const OPTIONS = {
   'any-order': { type: 'boolean' },
   all: { type: 'boolean' },
   json: { type: 'boolean' },
+  ...PAGE_OPTIONS,
 } as const;
 
-const WITH_PAGE = { ...OPTIONS, ...PAGE_OPTIONS } as const;
+type Arguments = Parsed<typeof OPTIONS>;
 
 /** For each file. More than half, because the records of the first are let go before the second is read. */
 const HEAP_SHARE = 0.6;
@@ -49,9 +50,9 @@ const HEAP_SHARE = 0.6;
 export const command: Command = {
   help: HELP,
   async run(args) {
-    const parsed = parseOptions(args, WITH_PAGE);
+    const parsed = parseDiff(args);
     if (parsed.values.html !== undefined || parsed.values.open) return makePage(parsed);
-    const { differs, lines } = await answerDiff(args, appearanceOf(1));
+    const { differs, lines } = await answerDiff(parsed, appearanceOf(1));
     // Set now, so that it holds when a reader such as `head` closes the pipe.
     const status = (process.exitCode = differs ? 1 : 0);
     await printAll(lines, '\n');
@@ -59,16 +60,17 @@ export const command: Command = {
   },
 };
 
-async function makePage({
-  values: options,
-  positionals,
-}: ReturnType<typeof parseOptions<typeof WITH_PAGE>>): Promise<number> {
+export const parseDiff = (args: string[]): Arguments => parseOptions(args, OPTIONS);
+
+const rulesOf = ({ ignore, 'any-order': anyOrder }: Arguments['values']) => ({
+  ignore: ignore && patternsOf(ignore, '--ignore'),
+  anyOrder,
+});
+
+async function makePage({ values: options, positionals }: Arguments): Promise<number> {
   if (options.json)
     throw new CommandError('--json prints data and --html or --open makes a page. Give one of them.');
-  const rules = {
-    ignore: options.ignore && patternsOf(options.ignore, '--ignore'),
-    anyOrder: options['any-order'],
-  };
+  const rules = rulesOf(options);
   const files = filesOf(positionals);
   for (const file of files) await checkTarget(file, options);
   const read = async (file: string) => {
@@ -90,15 +92,14 @@ async function makePage({
 }
 
 export async function answerDiff(
-  args: string[],
+  { values: options, positionals }: Arguments,
   appearance: Pick<TextOptions, 'color' | 'width'> = {},
-): Promise<{ differs: boolean; lines: Iterable<string> }> {
-  const { values: options, positionals } = parseOptions(args, OPTIONS);
-  const ignore = options.ignore && patternsOf(options.ignore, '--ignore');
+): Promise<{ differs: boolean; lines: string[] }> {
+  const rules = rulesOf(options);
   const [a, b] = filesOf(positionals);
   const read = (file: string) => readTrace(file, { warn: warnOnce, onRecord: memoryBudget(HEAP_SHARE) });
   const traces = [await read(a), await read(b)] as const;
-  const comparison = compareTraces(...traces, { ignore, anyOrder: options['any-order'] });
+  const comparison = compareTraces(...traces, rules);
   const differs = comparison.groups.length > 0;
   const gaps = [...gapsIn(a, 'A'), ...gapsIn(b, 'B')];
   if (options.json) {

@@ -2,17 +2,9 @@ import { parseCondition } from '../../core/model/condition.js';
 import { CommandError } from '../../core/runtime/warn.js';
 import { answerFind } from '../../read/query/answers/find.js';
 import type { Search } from '../../read/query/find.js';
+import { idIn, parsed, wholeNumber, withNegativeNumbers } from '../arguments.js';
 import { parseOptions, type Command } from '../command.js';
-import {
-  ask,
-  idIn,
-  parsed,
-  QUESTION_HELP,
-  QUESTION_OPTIONS,
-  wholeNumber,
-  withNegativeNumbers,
-  type Question,
-} from '../questions.js';
+import { ask, QUESTION_HELP, QUESTION_OPTIONS, type Question } from '../questions.js';
 
 const HELP = `Usage: callsight find [NAME] [options]
 

@@ -20,7 +20,7 @@ The other OTEL_EXPORTER_OTLP_* variables set the protocol, headers, compression 
 The exit status is 0 when all arrived, 1 when some did not, and 2 for other trouble.`;
 
 const NOUNS: Record<Signal, string> = { traces: 'span', logs: 'log record' };
-const REDRAW_MILLISECONDS = 100;
+const REDRAW_INTERVAL = 100;
 
 interface Transfer {
   signal: Signal;
@@ -130,7 +130,7 @@ class Progress {
       const counts = transfers.map(({ signal, sender }) => counted(sender?.delivered ?? 0, NOUNS[signal]));
       process.stderr.write(`\r${share}${counts.join(' and ')} sent\x1b[K`);
     };
-    this.timer = setInterval(draw, REDRAW_MILLISECONDS);
+    this.timer = setInterval(draw, REDRAW_INTERVAL);
     draw();
   }
 

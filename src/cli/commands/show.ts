@@ -1,15 +1,9 @@
 import { CommandError } from '../../core/runtime/warn.js';
 import { answerOverview } from '../../read/query/answers/overview.js';
 import { answerCall } from '../../read/query/answers/show-call.js';
+import { idIn, withNegativeNumbers } from '../arguments.js';
 import { parseOptions, type Command } from '../command.js';
-import {
-  ask,
-  idIn,
-  QUESTION_HELP,
-  QUESTION_OPTIONS,
-  withNegativeNumbers,
-  type Question,
-} from '../questions.js';
+import { ask, QUESTION_HELP, QUESTION_OPTIONS, type Question } from '../questions.js';
 
 const HELP = `Usage: callsight show [ID] [options]
 

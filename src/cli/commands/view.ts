@@ -8,7 +8,8 @@ import { counted, formatCount } from '../../read/text/wording.js';
 import { warnOnce } from '../../core/runtime/warn.js';
 import { appearanceOf } from '../../collect/outputs/terminal.js';
 import { pagePieces } from '../../read/viewer/page.js';
-import { parseOptions, type Command } from '../command.js';
+import { patternsOf, wholeNumber, withNegativeNumbers } from '../arguments.js';
+import { parseOptions, type Command, type Parsed } from '../command.js';
 import { inputName, onlyInput } from '../../read/store/batches.js';
 import { contentsOfLog, entriesIn } from '../../read/store/entries.js';
 import { describeRun, gapsOf, lastRunFor } from '../../read/store/kept-answers.js';
@@ -16,9 +17,8 @@ import { memoryBudget } from '../../read/store/memory.js';
 import type { FileRun } from '../../read/store/open-run.js';
 import { readRecords, readTrace, toTrace } from '../../read/store/records.js';
 import { checkTarget, deliverPage, PAGE_OPTIONS, sourceOptions } from '../page-file.js';
-import { patternsOf } from '../patterns.js';
 import { printAll } from '../print.js';
-import { openWithProgress, wholeNumber, withNegativeNumbers } from '../questions.js';
+import { openWithProgress } from '../questions.js';
 
 const HELP = `Usage: callsight view [FILE] [options]
 
@@ -48,7 +48,7 @@ const OPTIONS = {
   ...PAGE_OPTIONS,
 } as const;
 
-type Options = ReturnType<typeof parseOptions<typeof OPTIONS>>['values'];
+type Options = Parsed<typeof OPTIONS>['values'];
 type Warn = (message: string) => void;
 
 export const command: Command = {

@@ -3,16 +3,9 @@ import type { Value } from '../../core/model/value.js';
 import { CommandError } from '../../core/runtime/warn.js';
 import { answerWhyFailure } from '../../read/query/answers/why-failure.js';
 import { answerWhyValue } from '../../read/query/answers/why-value.js';
+import { idIn, parsed, withNegativeNumbers } from '../arguments.js';
 import { parseOptions, type Command } from '../command.js';
-import {
-  ask,
-  idIn,
-  parsed,
-  QUESTION_HELP,
-  QUESTION_OPTIONS,
-  withNegativeNumbers,
-  type Question,
-} from '../questions.js';
+import { ask, QUESTION_HELP, QUESTION_OPTIONS, type Question } from '../questions.js';
 
 const HELP = `Usage: callsight why [VALUE] [options]
 

@@ -2,7 +2,7 @@
 import type { JsonSchemaType } from '@modelcontextprotocol/server';
 import { CommandError } from '../../core/runtime/warn.js';
 import { DEFAULT_BUDGET, type Asking } from '../../read/query/answers/answer.js';
-import { answerDiff } from '../commands/diff.js';
+import { answerDiff, parseDiff } from '../commands/diff.js';
 import { question as find } from '../commands/find.js';
 import { question as show } from '../commands/show.js';
 import { question as why } from '../commands/why.js';
@@ -88,8 +88,9 @@ export const TOOLS: Record<string, Tool> = {
       if ((a === undefined) !== (b === undefined))
         throw new CommandError('diff takes both a and b, or neither.');
       const files = a === undefined ? [] : [a, b].map((file) => traceFile(String(file)));
-      const { lines } = await answerDiff([...argumentsOf({ ignore, 'any-order': anyOrder }), ...files]);
-      return cut([...lines].join('\n'), Number(budget));
+      const args = [...argumentsOf({ ignore, 'any-order': anyOrder }), ...files];
+      const { lines } = await answerDiff(parseDiff(args));
+      return cut(lines.join('\n'), Number(budget));
     },
   },
 };

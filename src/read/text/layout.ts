@@ -7,7 +7,7 @@ export type Paint = (style: Style, text: string) => string;
 
 const POSITION_COLUMN = 72;
 // On a wide terminal, positions stay near enough for the eye to follow a row.
-const FURTHEST_RIGHT_EDGE = 120;
+const MAX_RIGHT_EDGE = 120;
 const GAP = 2;
 const MAX_LEVELS = 40;
 // A row wraps rather than show less of a value than this.
@@ -21,8 +21,7 @@ export function layOut(row: Row, paint: Paint, width?: number): string {
   let line = guide && paint('quiet', guide);
   for (const { style, text } of pieces) line += paint(style, text);
   if (!position) return line;
-  const column =
-    width === undefined ? POSITION_COLUMN : Math.min(width, FURTHEST_RIGHT_EDGE) - widthOf(position);
+  const column = width === undefined ? POSITION_COLUMN : Math.min(width, MAX_RIGHT_EDGE) - widthOf(position);
   return (
     line + ' '.repeat(Math.max(GAP, column - guide.length - widthOfPieces(pieces))) + paint('quiet', position)
   );

@@ -20,7 +20,7 @@ export interface Column {
   odd: Map<CallId, string>;
 }
 
-export interface CallTable {
+export interface FunctionCalls {
   ids: CallId[];
   columns: Column[];
 }
@@ -38,7 +38,7 @@ function outcomeOf({ error, outcome, outcomeUnknown, returned = UNDEFINED }: Cal
   return outcome === 'returned' && !outcomeUnknown ? returned : undefined;
 }
 
-export function callTableOf(run: Run, site: number): CallTable {
+export function callTableOf(run: Run, site: number): FunctionCalls {
   const ids = idsWhere(run, (id) => run.table.site[id] === site);
   const names = new Set<string>();
   for (const id of ids) for (const name in run.call(id).args) names.add(name);

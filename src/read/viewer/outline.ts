@@ -5,7 +5,7 @@ import { isOrigin, originOf } from '../query/failures.js';
 import { runOf, type MemoryRun } from '../query/memory-run.js';
 import { FLAG, has, type CallId } from '../query/run.js';
 
-type Entry =
+type Item =
   | { kind: 'call'; item: Call }
   | { kind: 'variables'; item: Variables }
   | { kind: 'note'; item: Note }
@@ -26,7 +26,7 @@ interface Placement {
   siblings: number;
 }
 
-export type Row = Entry & Placement;
+export type Row = Item & Placement;
 export type CallRow = Extract<Row, { kind: 'call' }>;
 
 export interface TimeRange {
@@ -48,8 +48,8 @@ export interface Outline {
   shownId(id: CallId): number;
 }
 
-function entriesOf(calls: Call[], owner: Call | Trace): Entry[] {
-  const entries: Entry[] = [];
+function entriesOf(calls: Call[], owner: Call | Trace): Item[] {
+  const entries: Item[] = [];
   for (const item of owner.variables) entries.push({ kind: 'variables', item });
   for (const item of owner.notes) entries.push({ kind: 'note', item });
   for (const item of calls) entries.push({ kind: 'call', item });
@@ -63,7 +63,7 @@ export function buildOutline(trace: Trace, ids?: readonly number[]): Outline {
   const calls: CallRow[] = [];
   const byKey = new Map<string, Row>();
   const range = { start: Infinity, end: -Infinity };
-  const levels: { parent?: CallRow; entries: Entry[]; taken: number }[] = [
+  const levels: { parent?: CallRow; entries: Item[]; taken: number }[] = [
     { entries: entriesOf(trace.calls, trace), taken: 0 },
   ];
   for (let level = levels[0]; level; level = levels.at(-1)) {
@@ -110,6 +110,8 @@ export function buildOutline(trace: Trace, ids?: readonly number[]): Outline {
     shownId: (id) => run.call(id).reportedId ?? ids?.[id - 1] ?? id,
   };
 }
+
+export const shownIdOf = ({ run, shownId }: Outline, call: Call): number => shownId(run.idOf(call));
 
 /** Undefined for 0, the code outside any call. */
 export const rowOfId = ({ run, byItem }: Outline, id: CallId): CallRow | undefined =>

@@ -16,12 +16,16 @@ const ICON = encodeURIComponent(
     '<path d="M1 2h14v3H1zM4 6.5h7v3H4zM8 11h6v3H8z"/></svg>',
 );
 
+/** How a content security policy lets in one inline script or style. */
+export const hashSource = (text: string): string =>
+  `'sha256-${createHash('sha256').update(text).digest('base64')}'`;
+
 /** A document in which only `script` can run, and nothing can load. Its body is left open for data blocks. */
 export function renderShell({ script, title, allow = [] }: ShellOptions): string {
   const inline = script.replace(/<(?=!--|\/script)/gi, '\\x3C');
   const policy = [
     "default-src 'none'",
-    `script-src 'sha256-${createHash('sha256').update(inline).digest('base64')}'`,
+    `script-src ${hashSource(inline)}`,
     'img-src data:',
     "base-uri 'none'",
     "form-action 'none'",

@@ -6,9 +6,8 @@ import { warnOnce } from '../../core/runtime/warn.js';
 import { writeStderr } from '../../core/runtime/write.js';
 import { outputKind, outputPath } from '../../core/settings/output-path.js';
 import { Secrets } from '../../values/secrets/secrets.js';
-import { logLine } from './log-line.js';
 import type { DiagnosticOutput } from './options.js';
-import { appendToLog } from './text-log.js';
+import { appendToLog, logLine } from './text-log.js';
 
 /** `served` are the outputs that get the line through the trace, and so must not get it again. */
 export function writeToOutputs(

@@ -3,13 +3,16 @@ import { createReadStream, existsSync, readdirSync, statSync, truncateSync } fro
 import { join, parse, resolve, sep } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Note } from '../../core/model/call.js';
+import { workingFolder } from '../../core/runtime/working-folder.js';
+import { entryRows } from '../../read/text/entry-rows.js';
+import { layOut } from '../../read/text/layout.js';
 import { safeText } from '../../read/text/safe-text.js';
+import { painter } from '../../read/text/text-tree.js';
 import { currentEncoder } from '../../values/current-encoder.js';
 import { openOutputFile } from '../../core/runtime/output-file.js';
 import { outputKind, outputPath } from '../../core/settings/output-path.js';
 import { escapeRegExp } from '../../core/settings/patterns.js';
 import { Secrets } from '../../values/secrets/secrets.js';
-import { logLine } from './log-line.js';
 
 const FILLED: Record<string, string> = {
   '{time}': String.raw`\d{4}-\d\d-\d\dT[\d-]+Z`,
@@ -102,4 +105,10 @@ function namesMatching(folder: string, segment: string): string[] {
     .map((part, index) => (index % 2 ? FILLED[part] : escapeRegExp(part)));
   const matcher = new RegExp(`^${source.join('')}$`, 'u');
   return readdirSync(folder).filter((name) => matcher.test(name));
+}
+
+/** One inert line, with its break, as a text file among the outputs has it: time, source, text and position. */
+export function logLine(note: Note): string {
+  const [row] = entryRows(note, 0, undefined, { cwd: workingFolder() });
+  return `${new Date(note.time).toISOString()} ${layOut(row!, painter(false))}\n`;
 }

@@ -1,7 +1,7 @@
 // Values of the page as reports. The server redacts them, so names stay with their values.
 import type { Report } from '../protocol.js';
 
-const DEEPEST = 5;
+const MAX_DEPTH = 5;
 const MAX_ITEMS = 50;
 const MAX_VALUES = 300;
 const MAX_TEXT_LENGTH = 4000;
@@ -26,7 +26,7 @@ export function plainCopy(root: unknown): unknown {
     if (value instanceof Node) return `<${value.nodeName.toLowerCase()}>`;
     if (ArrayBuffer.isView(value)) return `[${value.byteLength} bytes]`;
     if (around.includes(value)) return '[Circular]';
-    if (around.length >= DEEPEST || left <= 0) return '…';
+    if (around.length >= MAX_DEPTH || left <= 0) return '…';
     const inner = (item: unknown): unknown => copy(item, [...around, value]);
     if (Array.isArray(value) || value instanceof Set) {
       const items: unknown[] = Array.isArray(value) ? value : [...value];

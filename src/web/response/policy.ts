@@ -1,7 +1,7 @@
 // Reads a page's content security policy to find which script it lets in. The policy is never changed.
 import type { ServerResponse } from 'node:http';
 import { escapeRegExp } from '../../core/settings/patterns.js';
-import { isEncrypted } from '../request-facts.js';
+import { isEncrypted } from '../../record/io/target.js';
 import { headerText } from './head.js';
 
 export interface ScriptRules {

@@ -1,7 +1,6 @@
 // The panel's log: the text file among the outputs, or without one, the lines of the recent requests.
 import { flush } from '../../api/control.js';
-import { logLine } from '../../record/diagnostics/log-line.js';
-import { clearTextLog, findTextLog, readTextLog } from '../../record/diagnostics/text-log.js';
+import { clearTextLog, findTextLog, logLine, readTextLog } from '../../record/diagnostics/text-log.js';
 import { addLog, type Contents } from '../../read/store/entries.js';
 import { now } from '../../core/runtime/clock.js';
 import { openOutputFile } from '../../core/runtime/output-file.js';

@@ -1,9 +1,9 @@
 // The one thing that a visitor without the token can see. It has no script.
-import { createHash } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import { escapeHtml } from '../../read/text/html-tree.js';
+import { hashSource } from '../../read/viewer/shell.js';
+import { isEncrypted } from '../../record/io/target.js';
 import type { Access } from '../access.js';
-import { isEncrypted } from '../request-facts.js';
 import { readBody, Refusal, requireSameOrigin, type Answer } from './exchange.js';
 import { RateLimit } from './rate-limit.js';
 
@@ -23,7 +23,7 @@ p { color: light-dark(#bd1f2c, #ff8f8a) }`;
 
 const POLICY = [
   "default-src 'none'",
-  `style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'`,
+  `style-src ${hashSource(STYLE)}`,
   'img-src data:',
   "form-action 'self'",
   "base-uri 'none'",

@@ -1,9 +1,9 @@
 // Decides which requests callsight answers itself, and holds the checks that all of those pass.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { reportFault } from '../../core/runtime/warn.js';
+import { splitUrl } from '../../record/io/target.js';
 import type { Access, Holder } from '../access.js';
 import { BASE_PATH, TRACE_PATH } from '../protocol.js';
-import { splitUrl } from '../request-facts.js';
 import type { RequestTracing } from '../tracing.js';
 import { Refusal, requireSameOrigin, send, type Answer } from './exchange.js';
 import { createLogin } from './login.js';

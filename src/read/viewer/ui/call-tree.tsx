@@ -6,10 +6,10 @@ import { RowLabel } from './row-label.js';
 import { Text } from './text.js';
 import { TimelineCell } from './timeline.js';
 import { TreeHeader } from './tree-header.js';
-import { treeAction } from './tree-keys.js';
+import { indentation, onTreeKey } from './tree-parts.js';
 import type { Timeline } from './use-timeline.js';
 import type { TreeState } from './use-tree.js';
-import { useVirtualRows } from './use-virtual-rows.js';
+import { nearestRow, useVirtualRows, VirtualRows } from './use-virtual-rows.js';
 
 interface Props {
   outline: Outline;
@@ -20,20 +20,6 @@ interface Props {
   onOpenDetails(): void;
   /** Goes above the tree. */
   children: ComponentChild;
-}
-
-const INDENT = 16;
-const NARROWEST_INDENT = 3;
-const SHARE_FOR_INDENTS = 0.25;
-
-/** Where the rows in view would be pushed out of sight, their common depth is cut and the steps shrink. */
-export function indentation(rows: { depth: number }[], width: number) {
-  const room = width * SHARE_FOR_INDENTS;
-  const depths = rows.map(({ depth }) => depth);
-  const deepest = Math.max(0, ...depths);
-  if (deepest * INDENT <= room) return { hidden: 0, step: INDENT };
-  const hidden = Math.max(Math.min(...depths), deepest - Math.floor(room / NARROWEST_INDENT));
-  return { hidden, step: Math.min(INDENT, Math.floor(room / Math.max(1, deepest - hidden))) };
 }
 
 export function CallTree({ outline, tree, origins, matches, timeline, onOpenDetails, children }: Props) {
@@ -52,11 +38,18 @@ export function CallTree({ outline, tree, origins, matches, timeline, onOpenDeta
   if (selectedAt >= 0 && !positions.includes(selectedAt)) positions.push(selectedAt);
 
   function onKeyDown(event: KeyboardEvent): void {
-    if (event.ctrlKey || event.metaKey || event.altKey) return;
-    const action = event.key === 'Enter' ? onOpenDetails : treeAction(event.key, outline, tree, list.perPage);
-    if (!action) return;
-    event.preventDefault();
-    action();
+    if (!selected || (visible.length === 0 && event.key !== 'Enter')) return;
+    const isOpen = hasChildren(selected) && tree.isExpanded(selected);
+    const go = (row: Row) => tree.select(row, { how: 'move' });
+    const cursor = {
+      isOpen,
+      perPage: list.perPage,
+      move: (by: number) => go(nearestRow(visible, selectedAt + by)),
+      toggle: () => tree.setExpanded([selected], !isOpen),
+      goToParent: () => go(selected.parent ?? selected),
+    };
+    const expandAll = () => tree.setExpanded(outline.rows.slice(selected.index, selected.end), true);
+    onTreeKey(event, cursor, { Enter: onOpenDetails, '*': expandAll });
   }
 
   function renderRow(position: number) {
@@ -102,20 +95,15 @@ export function CallTree({ outline, tree, origins, matches, timeline, onOpenDeta
         width={list.width}
         onSelect={tree.select}
       />
-      <div
-        ref={list.scroller}
-        class="rows"
+      <VirtualRows
+        list={list}
         role="tree"
         aria-label="Call tree"
         aria-activedescendant={selectedAt < 0 ? undefined : `${id}-${visible[selectedAt]!.index}`}
-        tabIndex={0}
-        onScroll={list.measure}
         onKeyDown={onKeyDown}
       >
-        <div class="canvas" role="none" style={{ height: `${list.height}px` }}>
-          {positions.map(renderRow)}
-        </div>
-      </div>
+        {positions.map(renderRow)}
+      </VirtualRows>
     </section>
   );
 }

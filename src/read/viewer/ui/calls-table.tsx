@@ -12,7 +12,7 @@ import { durationOf } from '../wording.js';
 import { errorText, OutcomeBadges } from './row-label.js';
 import { Preview, Text } from './text.js';
 import type { TreeState } from './use-tree.js';
-import { useVirtualRows } from './use-virtual-rows.js';
+import { nearestRow, useVirtualRows, VirtualRows } from './use-virtual-rows.js';
 
 const MAX_ERROR_LENGTH = 140;
 
@@ -89,7 +89,7 @@ export function CallsTable({ outline, row, onSelect }: Props) {
     const by = { ArrowDown: 1, ArrowUp: -1, PageDown: list.perPage, PageUp: -list.perPage }[event.key];
     if (!by || shown.length === 0) return;
     event.preventDefault();
-    const id = shown[Math.max(0, Math.min(shown.length - 1, shown.indexOf(current) + by))]!;
+    const id = nearestRow(shown, shown.indexOf(current) + by);
     onSelect(rowOfId(outline, id)!, { how: 'move' });
   }
   const heading = (title: string, by: number | undefined, role: string) => (
@@ -153,38 +153,29 @@ export function CallsTable({ outline, row, onSelect }: Props) {
           {heading('Call', undefined, 'id')}
           {columns.map(({ title, role }, at) => heading(title, at, role))}
         </div>
-        <div
-          ref={list.scroller}
-          class="rows"
-          role="rowgroup"
-          tabIndex={0}
-          onScroll={list.measure}
-          onKeyDown={onKeyDown}
-        >
-          <div class="canvas" role="none" style={{ height: `${list.height}px` }}>
-            {shown.slice(list.first, list.end).map((id, at) => {
-              const own = rowOfId(outline, id)!;
-              return (
-                <div
-                  key={id}
-                  role="row"
-                  class="row cells"
-                  aria-rowindex={list.first + at + 2}
-                  aria-selected={id === current}
-                  style={{ top: `${list.topOf(list.first + at)}px` }}
-                  onClick={() => onSelect(own)}
-                >
-                  <div role="gridcell" class="id faint">
-                    @{outline.shownId(id)}
-                  </div>
-                  {columns.map((column) => (
-                    <Cell {...{ column, id }} row={own} />
-                  ))}
+        <VirtualRows list={list} role="rowgroup" onKeyDown={onKeyDown}>
+          {shown.slice(list.first, list.end).map((id, at) => {
+            const own = rowOfId(outline, id)!;
+            return (
+              <div
+                key={id}
+                role="row"
+                class="row cells"
+                aria-rowindex={list.first + at + 2}
+                aria-selected={id === current}
+                style={{ top: `${list.topOf(list.first + at)}px` }}
+                onClick={() => onSelect(own)}
+              >
+                <div role="gridcell" class="id faint">
+                  @{outline.shownId(id)}
                 </div>
-              );
-            })}
-          </div>
-        </div>
+                {columns.map((column) => (
+                  <Cell {...{ column, id }} row={own} />
+                ))}
+              </div>
+            );
+          })}
+        </VirtualRows>
       </div>
     </div>
   );

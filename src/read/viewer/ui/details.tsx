@@ -1,20 +1,21 @@
 import type { ComponentChildren } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Call, CallError, Note } from '../../../core/model/call.js';
 import { formatSkipped } from '../../text/entry-rows.js';
+import { renderText } from '../../text/text-tree.js';
 import { formatPosition } from '../../text/wording.js';
 import { historiesOf } from '../history.js';
 import {
-  type ErrorOrigins,
   ancestorsOf,
   callRowOf,
   rangeOf,
+  shownIdOf,
+  type ErrorOrigins,
   type Outline,
   type Row,
   type TimeRange,
 } from '../outline.js';
 import { durationOf, formatOffset, nameOf, noteLabel, noteTone, shortPosition } from '../wording.js';
-import { CopyButton } from './copy-button.js';
 import { Paged } from './paged.js';
 import { errorText, OutcomeBadges } from './row-label.js';
 import { Lines, Text } from './text.js';
@@ -218,7 +219,6 @@ export function Details({ selected, outline, origins, onSelect, onZoom }: Props)
   const row = callRowOf(selected);
   const call = row?.item;
   const { byName } = historiesOf(outline, row);
-  const id = call ? outline.run.idOf(call) : 0;
   const content = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
     const current = content.current!.querySelector('[aria-current=true]');
@@ -256,7 +256,23 @@ export function Details({ selected, outline, origins, onSelect, onZoom }: Props)
         </Section>
       )}
       {row?.parent && <Callers row={row} onSelect={onSelect} />}
-      {call && <Identity call={call} id={outline.shownId(id)} />}
+      {call && <Identity call={call} id={shownIdOf(outline, call)} />}
     </div>
+  );
+}
+
+/** Copies the call and all inside it as the text tree. A page served over plain HTTP has no clipboard. */
+function CopyButton({ call }: { call: Call }) {
+  const [label, setLabel] = useState('Copy as text');
+  if (!navigator.clipboard) return null;
+  const copy = () =>
+    navigator.clipboard.writeText(renderText({ calls: [call], variables: [], notes: [], dropped: 0 })).then(
+      () => setLabel('Copied'),
+      () => setLabel('The browser refused to copy'),
+    );
+  return (
+    <button class="link" onClick={copy}>
+      {label}
+    </button>
   );
 }

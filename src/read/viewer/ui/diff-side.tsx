@@ -5,7 +5,7 @@ import { isAtEnd, type Difference } from '../../diff/compare.js';
 import { labelOf } from '../../text/call-rows.js';
 import { editedLines, type Pair } from '../aligned.js';
 import type { Sources } from '../blocks.js';
-import type { CallRow, Outline } from '../outline.js';
+import { shownIdOf, type CallRow, type Outline } from '../outline.js';
 import type { Stop } from '../stepping.js';
 import { nameOf, shortPosition } from '../wording.js';
 import { linesOf, Outcome, Source } from './source.js';
@@ -95,7 +95,7 @@ export function DiffSide(props: Props) {
         {edits && edits.a.size + edits.b.size > 0 && <span class="badge warning">source changed</span>}
         {call && (
           <button class="link" onClick={() => onOpen(call)}>
-            Open @{outline.shownId(outline.run.idOf(call))} in {name}
+            Open @{shownIdOf(outline, call)} in {name}
           </button>
         )}
       </header>

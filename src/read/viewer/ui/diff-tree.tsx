@@ -2,9 +2,9 @@ import { useId, useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { Value } from '../../../core/model/value.js';
 import { counted } from '../../text/wording.js';
 import { pairRows, type Pair } from '../aligned.js';
-import { indentation } from './call-tree.js';
 import { CallLabel } from './row-label.js';
-import { useVirtualRows } from './use-virtual-rows.js';
+import { indentation, onTreeKey } from './tree-parts.js';
+import { nearestRow, useVirtualRows, VirtualRows } from './use-virtual-rows.js';
 
 interface Props {
   root: Pair;
@@ -59,25 +59,15 @@ export function DiffTree({ root, selected, onSelect }: Props) {
     if (!open && way.has(pair)) onSelect(pair, false);
   }
   function onKeyDown(event: KeyboardEvent): void {
-    if (!selected || event.altKey || event.metaKey) return;
-    const move = (by: number) =>
-      onSelect(rows[Math.max(0, Math.min(rows.length - 1, selectedAt + by))]!.pair, false);
+    if (!selected) return;
     const isExpanded = selected.children.length > 0 && isOpen(selected);
-    const actions: Record<string, () => void> = {
-      ArrowDown: () => move(1),
-      ArrowUp: () => move(-1),
-      PageDown: () => move(list.perPage),
-      PageUp: () => move(-list.perPage),
-      Home: () => move(-Infinity),
-      End: () => move(Infinity),
-      ArrowRight: () => (isExpanded ? move(1) : setOpen(selected, true)),
-      ArrowLeft: () =>
-        isExpanded ? setOpen(selected, false) : selected.depth > 0 && onSelect(selected.parent!, false),
-      ' ': () => setOpen(selected, !isExpanded),
-    };
-    if (!actions[event.key]) return;
-    event.preventDefault();
-    actions[event.key]!();
+    onTreeKey(event, {
+      isOpen: isExpanded,
+      perPage: list.perPage,
+      move: (by) => onSelect(nearestRow(rows, selectedAt + by).pair, false),
+      toggle: () => setOpen(selected, !isExpanded),
+      goToParent: () => selected.depth > 0 && onSelect(selected.parent!, false),
+    });
   }
 
   const inView = rows.slice(list.firstInView, list.firstInView + list.perPage + 1).map(({ pair }) => pair);
@@ -125,20 +115,15 @@ export function DiffTree({ root, selected, onSelect }: Props) {
     );
   }
   return (
-    <div
-      ref={list.scroller}
-      class="rows"
+    <VirtualRows
+      list={list}
       role="tree"
       aria-label="Both runs"
       aria-activedescendant={`${id}-${selectedAt}`}
-      tabIndex={0}
       style={{ '--step': `${step}px` }}
-      onScroll={list.measure}
       onKeyDown={onKeyDown}
     >
-      <div class="canvas" role="none" style={{ height: `${list.height}px` }}>
-        {rows.slice(list.first, list.end).map((_, at) => renderRow(list.first + at))}
-      </div>
-    </div>
+      {rows.slice(list.first, list.end).map((_, at) => renderRow(list.first + at))}
+    </VirtualRows>
   );
 }

@@ -34,7 +34,7 @@ const KEYS = {
 
 type Props = Record<Side, ShownRun> & { comparing: Comparing };
 
-interface Place {
+interface Choice {
   pair: Pair | undefined;
   /** The position of the difference that is shown, or -1. */
   at: number;
@@ -53,28 +53,28 @@ export function DiffViewer(props: Props) {
     pair: differences[0] ? pairs.get(callOf(differences[0])) : root.children[0],
     at: differences[0] ? 0 : -1,
   };
-  const [place, setPlace] = useState<Place>(start);
+  const [choice, setChoice] = useState<Choice>(start);
   const [alone, setAlone] = useState<Side>();
   const idOf = (side: Side, call: Call) => runs[side].outline.run.idOf(call);
-  const side = place.pair?.b ? 'b' : 'a';
-  const call = place.pair?.[side];
+  const side = choice.pair?.b ? 'b' : 'a';
+  const call = choice.pair?.[side];
   const fragment = call ? `${side.toUpperCase()}${idOf(side, call)}` : '';
-  const visit = { fragment, state: { fragment, at: place.at }, isJump: place.how === 'jump' };
-  useFragment(place, place.how && visit, (wanted, state) => {
+  const visit = { fragment, state: { fragment, at: choice.at }, isJump: choice.how === 'jump' };
+  useFragment(choice, choice.how && visit, (wanted, state) => {
     const [, letter, slash, id] = /^([AB])(\/?)(\d*)$/.exec(wanted) ?? [];
     const own = letter?.toLowerCase() as Side | undefined;
     setAlone(slash ? own : undefined);
     if (slash) return;
     const named = own && rowOfId(runs[own].outline, Number(id));
     const pair = named ? pairs.get(named.item) : state && root;
-    setPlace(pair ? { pair, at: state?.at ?? differences.indexOf(pair.differences[0]!) } : start);
+    setChoice(pair ? { pair, at: state?.at ?? differences.indexOf(pair.differences[0]!) } : start);
   });
 
   if (alone) {
     const name = alone.toUpperCase();
     const leave = () => {
       setAlone(undefined);
-      setPlace({ ...place, how: 'jump' });
+      setChoice({ ...choice, how: 'jump' });
     };
     return (
       <Viewer
@@ -90,14 +90,14 @@ export function DiffViewer(props: Props) {
     );
   }
   const onOpen = (own: Side, opened: Call) => (location.hash = `${own.toUpperCase()}/${idOf(own, opened)}`);
-  return <Both {...{ ...props, aligned, runs, place, setPlace, onOpen }} />;
+  return <Both {...{ ...props, aligned, runs, choice, setChoice, onOpen }} />;
 }
 
 interface BothProps extends Props {
   aligned: Aligned;
   runs: Runs;
-  place: Place;
-  setPlace(place: Place): void;
+  choice: Choice;
+  setChoice(choice: Choice): void;
   onOpen(side: Side, call: Call): void;
 }
 
@@ -114,16 +114,16 @@ function editedPairs({ pairs }: Aligned, runs: Runs): Pair[] {
   );
 }
 
-function Both({ a, b, comparing, aligned, runs, place, setPlace, onOpen }: BothProps) {
+function Both({ a, b, comparing, aligned, runs, choice, setChoice, onOpen }: BothProps) {
   const root = useRef<HTMLDivElement>(null);
   const { comparison, differences, pairs } = aligned;
-  const { pair, at } = place;
+  const { pair, at } = choice;
   const difference = differences[at];
-  const show = (next: Difference | undefined, how: Place['how']) =>
-    next && setPlace({ pair: pairs.get(callOf(next)), at: differences.indexOf(next), how });
+  const show = (next: Difference | undefined, how: Choice['how']) =>
+    next && setChoice({ pair: pairs.get(callOf(next)), at: differences.indexOf(next), how });
   const select = (next: Pair | undefined, isJump = true) =>
     next &&
-    setPlace({ pair: next, at: differences.indexOf(next.differences[0]!), how: isJump ? 'jump' : 'move' });
+    setChoice({ pair: next, at: differences.indexOf(next.differences[0]!), how: isJump ? 'jump' : 'move' });
   const step = (by: number) =>
     show(differences.at((at < 0 && by < 0 ? by : at + by) % differences.length), 'move');
   const showHelp = () => root.current!.querySelector('dialog')!.showModal();
@@ -131,7 +131,7 @@ function Both({ a, b, comparing, aligned, runs, place, setPlace, onOpen }: BothP
   useLayoutEffect(() => {
     if (document.activeElement === document.body)
       root.current!.querySelector<HTMLElement>('[role=tree]')!.focus();
-  }, [place]);
+  }, [choice]);
 
   const edited = useMemo(() => editedPairs(aligned, runs), [aligned]);
   const groups = useMemo(() => groupsWithLeadFirst(comparison), [aligned]);

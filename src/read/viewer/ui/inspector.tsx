@@ -2,7 +2,7 @@
 import type { ComponentChild } from 'preact';
 import { safeText } from '../../text/safe-text.js';
 import type { Sources } from '../blocks.js';
-import type { Outline } from '../outline.js';
+import { shownIdOf, type Outline } from '../outline.js';
 import { frameOf, type Move, type Stop } from '../stepping.js';
 import { nameOf, shortPosition } from '../wording.js';
 import { IconButton } from './icons.js';
@@ -35,9 +35,7 @@ export function SourcePane({ onMove, ...props }: SourceProps) {
           <Text text={frame ? nameOf(frame.item) : 'Outside any call'} />
         </h2>
         <span class="faint file">
-          {frame && (
-            <Text text={`@${outline.shownId(outline.run.idOf(frame.item))}  ${shortPosition(frame.item)}`} />
-          )}
+          {frame && <Text text={`@${shownIdOf(outline, frame.item)}  ${shortPosition(frame.item)}`} />}
         </span>
         {(Object.keys(MOVES) as Move[]).map((move) => (
           <IconButton icon={move} label={MOVES[move]} onClick={() => onMove(move)} />

@@ -4,10 +4,10 @@ import { rangeOf, type Row, type TimeRange } from '../outline.js';
 import { durationOf, formatOffset, noteTone } from '../wording.js';
 
 /** One tick of the recording clock, in milliseconds. */
-const SHORTEST = 0.001;
+const MIN_DURATION = 0.001;
 const MIN_DRAG = 0.01;
 
-const lengthOf = ({ start, end }: TimeRange) => Math.max(end - start, SHORTEST);
+const lengthOf = ({ start, end }: TimeRange) => Math.max(end - start, MIN_DURATION);
 const clamp = (fraction: number) => Math.max(0, Math.min(1, fraction));
 const percent = (fraction: number) => `${(fraction * 100).toFixed(3)}%`;
 const between = (from: number, to: number) => ({

@@ -5,7 +5,7 @@ import { parseQuery, search, type Match, type Query, type Scope } from '../../qu
 
 /** Past this many rows, searching at each keystroke would make typing lag. */
 const ROWS_SEARCHED_AT_ONCE = 5000;
-const TYPING_PAUSE_MILLISECONDS = 200;
+const TYPING_PAUSE = 200;
 
 export type RowMatch = Match & { row: Row };
 
@@ -34,7 +34,7 @@ export function useSearch(outline: Outline): SearchState {
   const [scope, setScope] = useState<Scope>('all');
   const [filtered, setFiltered] = useState(false);
   useEffect(() => {
-    const timer = setTimeout(() => setSettledText(text), TYPING_PAUSE_MILLISECONDS);
+    const timer = setTimeout(() => setSettledText(text), TYPING_PAUSE);
     return () => clearTimeout(timer);
   }, [text]);
 

@@ -1,9 +1,10 @@
+import type { HTMLAttributes } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 
 /** The same as `--row` in the styles. */
 const ROW_HEIGHT = 24;
 /** Browsers refuse much taller elements. A longer list scrolls several pixels for each one of the bar. */
-const TALLEST = 8_000_000;
+const MAX_HEIGHT = 8_000_000;
 const SPARE_ROWS = 12;
 
 /** Which of `count` rows of equal height need to exist, and where they go. */
@@ -21,8 +22,8 @@ export function useVirtualRows(count: number) {
   }, []);
   useLayoutEffect(measure, [count]);
 
-  const height = Math.min(count * ROW_HEIGHT, TALLEST);
-  const scale = height < TALLEST ? 1 : (count * ROW_HEIGHT - view.height) / (height - view.height);
+  const height = Math.min(count * ROW_HEIGHT, MAX_HEIGHT);
+  const scale = height < MAX_HEIGHT ? 1 : (count * ROW_HEIGHT - view.height) / (height - view.height);
   const top = Math.max(0, Math.min(view.top, height - view.height));
   const firstInView = Math.floor((top * scale) / ROW_HEIGHT);
   const perPage = Math.max(1, Math.floor(view.height / ROW_HEIGHT));
@@ -50,3 +51,20 @@ export function useVirtualRows(count: number) {
     },
   };
 }
+
+type RowsProps = HTMLAttributes<HTMLDivElement> & { list: ReturnType<typeof useVirtualRows> };
+
+/** The element that scrolls, around the rows that exist. */
+export function VirtualRows({ list, children, ...attributes }: RowsProps) {
+  return (
+    <div ref={list.scroller} class="rows" tabIndex={0} onScroll={list.measure} {...attributes}>
+      <div class="canvas" role="none" style={{ height: `${list.height}px` }}>
+        {children}
+      </div>
+    </div>
+  );
+}
+
+/** The row at that position, or else the first or the last. */
+export const nearestRow = <Row,>(rows: readonly Row[], position: number): Row =>
+  rows[Math.max(0, Math.min(rows.length - 1, position))]!;

@@ -14,7 +14,7 @@ const PARTS_AT_ONCE = 100;
 /** Beside another value, more than this many are narrowed to those that differ. */
 const FEW_PARTS = 4;
 /** A search opens no more than this many levels. */
-const DEEPEST_OPENED = 20;
+const MAX_DEPTH_OPENED = 20;
 
 interface NodeProps {
   label?: string;
@@ -39,7 +39,7 @@ export function ValueNode(props: NodeProps) {
   const text = stringOf(value);
   const longText = text !== undefined && (text.length > PREVIEW_WIDTH / 2 || text.includes('\n'));
   const foundAt = useMemo(() => {
-    if (!query || !follow || depth > DEEPEST_OPENED) return -1;
+    if (!query || !follow || depth > MAX_DEPTH_OPENED) return -1;
     if (longText) return query.pattern.test(text) ? 0 : -1;
     return parts.findIndex((part) => findIn(query, [part]) !== undefined);
   }, [query, value, follow]);
@@ -51,7 +51,7 @@ export function ValueNode(props: NodeProps) {
   const open =
     expandable &&
     (chosen ??
-      (startOpen || foundAt >= 0 || (isSide === true && previous !== undefined && depth < DEEPEST_OPENED)));
+      (startOpen || foundAt >= 0 || (isSide === true && previous !== undefined && depth < MAX_DEPTH_OPENED)));
   const leftOut = leftOutOf(value);
 
   const summary = (

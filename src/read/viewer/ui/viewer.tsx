@@ -13,6 +13,7 @@ import {
   errorOriginsOf,
   rowOfId,
   rowOfShownId,
+  shownIdOf,
   type Outline,
   type Row,
 } from '../outline.js';
@@ -86,7 +87,7 @@ function useAddress(
   const { choice, selected } = tree;
   const call = selected && callRowOf(selected)?.item;
   const visit = {
-    fragment: `${prefix}${call ? outline.shownId(outline.run.idOf(call)) : ''}`,
+    fragment: `${prefix}${call ? shownIdOf(outline, call) : ''}`,
     state: { key: choice.key, at: choice.at },
     isJump: choice.how === 'jump',
   };
