@@ -7,8 +7,15 @@ import { piece, plain, quiet, textOfPieces, type Piece, type Row } from '../text
 import { safeText } from '../text/safe-text.js';
 import { painter, type TextOptions } from '../text/text-tree.js';
 import { counted, formatCount, formatPosition } from '../text/wording.js';
-import { isAtEnd, leadOf } from './compare.js';
-import type { Comparison, Difference, Group, Occurrence, ValueChange } from './compare.js';
+import {
+  isAtEnd,
+  leadOf,
+  type Comparison,
+  type Difference,
+  type Group,
+  type Occurrence,
+  type ValueChange,
+} from './compare.js';
 import { DOUBTS } from './doubts.js';
 import { isNamedFact, type Fact, type Node } from './outline.js';
 import { bothValues } from './strings.js';

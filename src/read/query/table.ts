@@ -12,8 +12,8 @@ export function reordered<T extends Int32Array | Uint8Array | Float64Array>(colu
 }
 
 /** Where each row went. */
-export function inverse(rows: Int32Array, length = rows.length): Int32Array {
-  const places = new Int32Array(length);
+export function inverse(rows: Int32Array): Int32Array {
+  const places = new Int32Array(rows.length);
   for (let at = 0; at < rows.length; at++) places[rows[at]!] = at;
   return places;
 }

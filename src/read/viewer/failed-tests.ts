@@ -7,7 +7,7 @@ import { asText } from '../store/entries.js';
 import { testStatusOf } from '../store/span-to-call.js';
 import { rowOfId, type CallRow, type Outline, type Row } from './outline.js';
 
-export interface TestReport {
+interface TestReport {
   explanation?: string;
   sinceLastPass?: SinceLastPass;
 }

@@ -1,7 +1,7 @@
 // A function's source as the page draws it: coloured pieces by line, and where its loops lie.
 import { tokensOf, type Token } from '../../values/secrets/source-tokens.js';
 
-export interface CodePiece {
+interface CodePiece {
   text: string;
   kind?: 'reserved' | 'string' | 'number' | 'comment' | 'called';
 }

@@ -6,7 +6,7 @@ import { groupBy } from '../../core/runtime/lists.js';
 import type { LoopRange } from './listing.js';
 import type { CallRow, Row } from './outline.js';
 
-export interface Round {
+interface Round {
   rows: Row[];
   /** It stands for rounds that were left out. Its rows are what was kept of them. */
   gap?: Skipped;

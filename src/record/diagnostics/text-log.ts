@@ -66,14 +66,9 @@ export function clearTextLog(log: TextLog): void {
 }
 
 /** Adds a line that a person wrote, whatever the switch and the threshold say. False after a failure. */
-export function writeToTextLog(log: TextLog, text: string, source?: string): boolean {
-  const hide = (given: string): string => currentEncoder().text(given, new Secrets());
-  return appendToLog(log.path, {
-    kind: 'diagnostic',
-    text: hide(text),
-    source: source && hide(source),
-    time: Date.now(),
-  });
+export function writeToTextLog(log: TextLog, text: string): boolean {
+  const shown = currentEncoder().text(text, new Secrets());
+  return appendToLog(log.path, { kind: 'diagnostic', text: shown, time: Date.now() });
 }
 
 /**
