@@ -7,7 +7,7 @@ let latest: { settings: Settings; encoder: Encoder } | undefined;
 
 /** Reading the environment costs a tenth of a call. So it is watched closely only while a program starts. */
 const CLOSELY_WATCHED_USES = 2000;
-const USES_PER_LOOK = 128;
+const USES_PER_LOOK = 512;
 let uses = 0;
 let seenRedact: unknown;
 

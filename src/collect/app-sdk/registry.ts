@@ -22,10 +22,12 @@ const holder = globalThis as { [GLOBAL]?: Registry };
 
 /** Ours, once `offerProviders` has run. */
 let registry: Registry | undefined;
+let offered: Providers | undefined;
 
 export function appProvider<Kind extends keyof Providers>(kind: Kind): Providers[Kind] {
   const found = registry ?? holder[GLOBAL];
-  return found && Object.hasOwn(found, kind) ? found[kind] : undefined;
+  const provider = found?.[kind];
+  return provider && provider !== offered?.[kind] && Object.hasOwn(found, kind) ? provider : undefined;
 }
 
 /** The app's, or else ours. */
@@ -33,6 +35,7 @@ export const contextManager = (): ContextManager | undefined => (registry ?? hol
 
 export function offerProviders(ours: Providers): void {
   let version = API_VERSION;
+  offered = ours;
   /** Present while a registration is under way. */
   let registration: { isVersionKnown: boolean; before: unknown[] } | undefined;
 

@@ -26,6 +26,7 @@ import { ambientContext, recordedAs } from '../app-sdk/ambient.js';
 import { appRoute, mirrorLog, startMirror } from '../app-sdk/mirror.js';
 import { appProvider } from '../app-sdk/registry.js';
 import { Ids } from './ids.js';
+import { ParentContext } from './parent-context.js';
 import { withOrigin, type Pipeline } from './pipeline.js';
 import { RecordedSpan } from './recorded-span.js';
 import { toHrTime } from './records.js';
@@ -164,8 +165,7 @@ export class Recorder {
   }
 }
 
-const contextOf = (parent: Span | undefined): Context =>
-  parent ? trace.setSpan(ROOT_CONTEXT, parent) : ROOT_CONTEXT;
+const contextOf = (parent: Span | undefined): Context => new ParentContext(parent);
 
 const isSampled = (span: Span): boolean => (span.spanContext().traceFlags & TraceFlags.SAMPLED) !== 0;
 
@@ -179,7 +179,7 @@ function optionsOf({ time, follows, incoming, kind = incoming && 'server' }: Spa
 
 /** The span that other OpenTelemetry code has made active since `caller` began. */
 function apiSpanWithin(caller: RecordedSpan | undefined, ambient: Context | undefined): Span | undefined {
-  if (!ambient || ambient === caller?.outerContext) return undefined;
+  if (!ambient || ambient === ROOT_CONTEXT || ambient === caller?.outerContext) return undefined;
   const span = trace.getSpan(ambient);
   if (span === trace.getSpan(caller?.outerContext ?? ROOT_CONTEXT)) return undefined;
   return span && trace.isSpanContextValid(span.spanContext()) ? span : undefined;

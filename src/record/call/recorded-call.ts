@@ -83,7 +83,7 @@ export class RecordedCall implements ActiveCall, Thrower {
   /** Until the end. */
   parent: RecordedCall | undefined;
   private readonly meter: Meter | undefined;
-  private argumentNames: readonly string[] | undefined;
+  private argumentKeys: readonly string[] | undefined;
   private beforeEnd: (() => void)[] | undefined;
 
   constructor(
@@ -120,19 +120,17 @@ export class RecordedCall implements ActiveCall, Thrower {
 
   /** Replaces any that were set before. `isLate` says that the call began some time ago. */
   setArguments(named: Named, isLate = false): void {
-    let { names } = named;
-    const { values } = named;
-    if (this.argumentNames)
-      for (const name of this.argumentNames) this.span.removeAttribute(argumentKey(name));
+    if (this.argumentKeys) for (const key of this.argumentKeys) this.span.removeAttribute(key);
     this.lastTraced = named;
-    if (names.length > MAX_ARGUMENTS) {
-      this.span.setAttribute(ATTR.droppedArguments, names.length - MAX_ARGUMENTS);
-      names = names.slice(0, MAX_ARGUMENTS);
+    if (named.names.length > MAX_ARGUMENTS) {
+      this.span.setAttribute(ATTR.droppedArguments, named.names.length - MAX_ARGUMENTS);
+      named = { names: named.names.slice(0, MAX_ARGUMENTS), values: named.values };
     }
-    this.argumentNames = names;
-    const encoded = encodeArguments(this.site, { names, values }, this.secrets, this.meter);
+    const { names, values } = named;
+    const keys = (this.argumentKeys = this.site.argumentKeys(names));
+    const encoded = encodeArguments(this.site, named, this.secrets, this.meter);
     for (let index = 0; index < names.length; index++) {
-      this.span.setAttribute(argumentKey(names[index]!), encoded[index]!);
+      this.span.setAttribute(keys[index]!, encoded[index]!);
       this.meter?.charge(values[index], encoded[index]!);
     }
     // A primitive is still what it was at the start.
@@ -212,17 +210,4 @@ export function encodeArguments(
 ): Encoded[] {
   const shown = property ? Array.from(values, (value) => hiddenIfSecret(property, value, secrets)) : values;
   return currentEncoder().named(names, shown, secrets, room);
-}
-
-// Joining the key anew for each call would make V8 hash and intern it each time.
-const argumentKeys = new Map<string, string>();
-const MAX_KEYS = 10_000;
-
-function argumentKey(name: string): string {
-  let key = argumentKeys.get(name);
-  if (key === undefined) {
-    key = ATTR.argPrefix + name;
-    if (argumentKeys.size < MAX_KEYS) argumentKeys.set(name, key);
-  }
-  return key;
 }

@@ -1,4 +1,4 @@
-import { DEFAULT_SCOPE } from '../../core/model/wire.js';
+import { ATTR, DEFAULT_SCOPE } from '../../core/model/wire.js';
 import { keepingLastMatch } from '../../core/runtime/last-match.js';
 import { currentPlace } from '../../core/runtime/place.js';
 import { currentSettings } from '../../core/runtime/switch.js';
@@ -23,6 +23,7 @@ export interface Definition extends Position {
 export class Site {
   private checkedAgainst: readonly string[] | undefined;
   private matched = true;
+  private latest: { names: readonly string[]; keys: readonly string[] } | undefined;
   /** For a wrapper: the function that it wraps. */
   wraps: CallableFunction | NewableFunction | undefined;
   /** For a wrapper: whether a frame is that of a function written inside the wrapped one. */
@@ -40,6 +41,13 @@ export class Site {
     readonly owns: (frame: Frame) => boolean,
     readonly scope: string = DEFAULT_SCOPE,
   ) {}
+
+  /** The attributes for arguments of these names. Joining them anew for each call would make V8 hash them each time. */
+  argumentKeys(names: readonly string[]): readonly string[] {
+    if (this.latest?.names !== names)
+      this.latest = { names, keys: names.map((name) => ATTR.argPrefix + name) };
+    return this.latest.keys;
+  }
 
   /** Whether the `match` setting lets this function be recorded. A test's `capture` sees every function. */
   get selected(): boolean {
