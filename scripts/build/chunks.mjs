@@ -18,11 +18,10 @@ const CHUNKS = {
   context: /^instrument\/launch\/(advice|facts|permission|run-context|run-folder)\./,
   run: /^cli\/(main|command|spelling|run-options|commands\/(run|test))\.|^instrument\/launch\/command\//,
   io: /^(instrument\/io\/(?!watch\.)|record\/io\/)/,
-  launch:
-    /^instrument\/(launch|io|frameworks|runners|loader\/(?!translate)|typescript\/(type-exports|resolve|tsconfig|json-module)|rewrite\/vars-matcher)/,
+  launch: /^instrument\/(launch|io|frameworks|runners|loader\/(?!translate)|typescript\/(resolve|tsconfig))/,
   instrument: /^instrument\//,
   hooks: /^record\/hooks\//,
-  api: /^(api|record\/(markers|errors))\/|^record\/diagnostics\/(defaults|diagnostic|log-line|options|own-outputs|record-line|text-log|write)\./,
+  api: /^(api|record\/(markers|errors))\/|^record\/diagnostics\/(diagnostic|options|own-outputs|record-line|text-log|write)\./,
   mcp: /^cli\/(mcp\/|commands\/mcp\.)/,
   cli: /^cli\//,
   web: /^web\//,

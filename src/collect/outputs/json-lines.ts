@@ -7,6 +7,7 @@ import type { ReadableLogRecord } from '@opentelemetry/sdk-logs';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
 import { ATTR } from '../../core/model/wire.js';
 import { now } from '../../core/runtime/clock.js';
+import { unicodeEscape } from '../../read/text/safe-text.js';
 import { detached } from '../../values/strings.js';
 import { toHrTime, type SpanEvent } from '../spans/records.js';
 
@@ -221,7 +222,5 @@ function anyValue(value: unknown): string {
 }
 
 function quote(text: string): string {
-  return NOT_PLAIN.test(text) ? JSON.stringify(text).replace(ACTIVE, escape) : '"' + text + '"';
+  return NOT_PLAIN.test(text) ? JSON.stringify(text).replace(ACTIVE, unicodeEscape) : '"' + text + '"';
 }
-
-const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;

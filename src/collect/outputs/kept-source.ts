@@ -4,6 +4,7 @@ import type { ReadableSpan } from '@opentelemetry/sdk-trace';
 import { FILES, LIMITS, type KeptFunction } from '../../core/model/kept-run.js';
 import { ATTR } from '../../core/model/wire.js';
 import { hashOfSource } from '../../core/runtime/digest.js';
+import { LINE_BREAK, textIn } from '../../core/runtime/files.js';
 import { readFileSync, statSync, writeFileSync } from '../../core/runtime/fs.js';
 import { currentSettings } from '../../core/runtime/switch.js';
 import { redactSource } from '../../values/secrets/source.js';
@@ -39,7 +40,7 @@ export function copySource(folder: string): (span: ReadableSpan) => void {
     const key = keyOf(line, endLine);
     if (file.text === undefined || file.copied.has(key)) return;
     file.copied.add(key);
-    file.lines ??= file.text.split(/\r\n|[\n\r\u2028\u2029]/);
+    file.lines ??= file.text.split(LINE_BREAK);
     const text = file.lines.slice(line - 1, endLine).join('\n');
     if (text.length <= MAX_FUNCTION_LENGTH) append(path, { hash, line, endLine, text: redactSource(text) });
   };
@@ -59,12 +60,8 @@ function copiedIn(path: string): Map<string, Set<number>> {
 
 /** Undefined unless the file is still the one that was loaded. */
 function textOf(file: unknown, hash: string): string | undefined {
-  try {
-    const text = readFileSync(String(file), 'utf8').replace(/^\uFEFF/, '');
-    return hashOfSource(text) === hash ? text : undefined;
-  } catch {
-    return undefined;
-  }
+  const text = textIn(String(file));
+  return text !== undefined && hashOfSource(text) === hash ? text : undefined;
 }
 
 function append(path: string, kept: KeptFunction): void {

@@ -34,6 +34,5 @@ export const rmdirSync = own('rmdirSync');
 export const rmSync = own('rmSync');
 export const statSync = own('statSync');
 export const truncateSync = own('truncateSync');
-export const utimesSync = own('utimesSync');
 export const writeFileSync = own('writeFileSync');
 export const writeSync = own('writeSync');

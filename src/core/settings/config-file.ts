@@ -1,6 +1,7 @@
+import { foldersUpFrom } from '../runtime/files.js';
 import { existsSync, readFileSync } from '../runtime/fs.js';
 import { withOwnFs } from '../runtime/shared.js';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import type * as Jsonc from 'jsonc-parser';
 
 export const CONFIG_FILE = 'callsight.config.json';
@@ -15,11 +16,9 @@ export interface ConfigFile {
 
 /** The nearest settings file from `start` up to the package's root; else where a new one belongs. */
 export function configPath(start = process.cwd()): string {
-  for (let folder = resolve(start); ; folder = dirname(folder)) {
-    const path = join(folder, CONFIG_FILE);
-    if (existsSync(path) || existsSync(join(folder, 'package.json'))) return path;
-    if (dirname(folder) === folder) return resolve(start, CONFIG_FILE);
-  }
+  const isRoot = (folder: string): boolean =>
+    existsSync(join(folder, CONFIG_FILE)) || existsSync(join(folder, 'package.json'));
+  return resolve(foldersUpFrom(start).find(isRoot) ?? start, CONFIG_FILE);
 }
 
 /** Undefined when there is no such file. A broken one throws an Error that names the file and line. */

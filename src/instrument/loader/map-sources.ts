@@ -1,6 +1,7 @@
 // Which files a source map names. Each bundler spells them in its own way, and lists its own code among them.
 import { basename, dirname, isAbsolute, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { foldersUpFrom } from '../../core/runtime/files.js';
 import type { FoundMap } from '../../core/runtime/find-source-map.js';
 import { existsSync } from '../../core/runtime/fs.js';
 import { scriptPath } from '../../record/call/source/script-path.js';
@@ -68,9 +69,8 @@ function locate(name: string, file: string, base: string): Omit<MapSource, 'isGe
 
 /** The map does not say where the project is, so each package around the bundle is tried. */
 function findAbove(bundle: string, relative: string): string | undefined {
-  for (let folder = dirname(bundle); ; folder = dirname(folder)) {
-    const path = join(folder, relative);
-    if (manifestIn(folder) && path !== bundle && existsSync(path)) return path;
-    if (dirname(folder) === folder) return undefined;
-  }
+  return foldersUpFrom(dirname(bundle))
+    .filter(manifestIn)
+    .map((folder) => join(folder, relative))
+    .find((path) => path !== bundle && existsSync(path));
 }
