@@ -52,6 +52,12 @@ export function dataProperty(holder: unknown, key: PropertyKey): unknown {
   return value === GETTER || value === PROXY ? undefined : value;
 }
 
+/** The same for an own property, which spares a walk through the prototypes. */
+export function ownData(holder: object, key: PropertyKey): unknown {
+  const value = isProxy(holder) ? undefined : ownValue(holder, key);
+  return value === GETTER ? undefined : value;
+}
+
 /** Of any realm. */
 export function isPlainObject(value: unknown): value is object {
   if (!isObject(value) || isProxy(value)) return false;

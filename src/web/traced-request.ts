@@ -5,7 +5,6 @@ import type { CallPlace, RecordedCall } from '../record/call/recorded-call.js';
 import { ServedRequest, servedRequests, siteNamed } from '../record/io/served-request.js';
 import type { Trace } from '../core/model/call.js';
 import type { Records } from '../core/model/records.js';
-import { ATTR } from '../core/model/wire.js';
 import { assemble } from '../read/store/assemble.js';
 import { now } from '../core/runtime/clock.js';
 import { collector } from '../core/runtime/parts.js';
@@ -123,7 +122,6 @@ export class TracedRequest {
       runAt({ session, call: this.call }, () => {
         const call = startCall(siteNamed(name, scope), { names: [], values: [] }, { incoming });
         if (!call) return;
-        call.span.removeAttribute(ATTR.functionName);
         try {
           record(call.place);
         } finally {

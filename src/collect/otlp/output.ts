@@ -18,7 +18,7 @@ import { shrink, SHRUNK } from './shrink.js';
 
 const SAMPLED = 1;
 /** Under load, the sender is woken each time that so many bytes have been queued. Small batches stay in the cache. */
-const WAKE_BYTES = 64 * 1024;
+const WAKE_BYTES = 256 * 1024;
 /** What a worker thread may spend on waiting after its top-level calls: milliseconds, then a share of its time. */
 const WORKER_WAITS = { atOnce: 2000, share: 0.05 };
 

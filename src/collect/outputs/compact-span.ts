@@ -1,4 +1,4 @@
-import { SpanKind, SpanStatusCode, type HrTime, type SpanContext } from '@opentelemetry/api';
+import { SpanStatusCode, type HrTime, type SpanContext, type SpanKind } from '@opentelemetry/api';
 import { hrTimeDuration } from '@opentelemetry/core';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
 
@@ -12,7 +12,6 @@ const OWN_BYTES = 250;
 export function compacted(span: ReadableSpan, valueBytes: number): ReadableSpan {
   const context = span.spanContext();
   const isUsual =
-    span.kind === SpanKind.INTERNAL &&
     span.status.code === SpanStatusCode.UNSET &&
     span.events.length + span.links.length === 0 &&
     span.droppedAttributesCount + span.droppedEventsCount + span.droppedLinksCount === 0 &&
@@ -22,6 +21,7 @@ export function compacted(span: ReadableSpan, valueBytes: number): ReadableSpan 
 
 export class CompactSpan implements ReadableSpan {
   readonly name: string;
+  readonly kind: SpanKind;
   readonly attributes: ReadableSpan['attributes'];
   readonly parentSpanContext: SpanContext | undefined;
   readonly resource: ReadableSpan['resource'];
@@ -40,6 +40,7 @@ export class CompactSpan implements ReadableSpan {
     readonly bytes: number,
   ) {
     this.name = span.name;
+    this.kind = span.kind;
     this.attributes = span.attributes;
     this.parentSpanContext = span.parentSpanContext;
     this.resource = span.resource;
@@ -70,7 +71,6 @@ export class CompactSpan implements ReadableSpan {
   }
 
   // The same for all, and so on the prototype.
-  declare readonly kind: SpanKind;
   declare readonly status: ReadableSpan['status'];
   declare readonly ended: boolean;
   declare readonly events: never[];
@@ -81,7 +81,6 @@ export class CompactSpan implements ReadableSpan {
 }
 
 Object.assign(CompactSpan.prototype, {
-  kind: SpanKind.INTERNAL,
   status: Object.freeze({ code: SpanStatusCode.UNSET }),
   ended: true,
   events: Object.freeze([]),

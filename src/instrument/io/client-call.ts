@@ -139,7 +139,6 @@ class ClientCall {
     const { name, attributes, describe } = this.operation;
     const call = new RecordedCall(siteNamed(name, IO_SCOPE), this.place, { kind: 'client', time: this.time });
     const { span, secrets, parent } = (this.call = call);
-    span.removeAttribute(ATTR.functionName);
     // The values come first, because they can name a secret that an attribute repeats.
     describe?.(call);
     for (const key in attributes) {

@@ -14,7 +14,7 @@ import type { CallPlace } from '../../record/call/recorded-call.js';
 import { isFiltering, matchesRequest } from '../../record/call/when/when.js';
 import { ServedRequest, servedRequests } from '../../record/io/served-request.js';
 import { targetOf, type Incoming } from '../../record/io/target.js';
-import { dataProperty } from '../../values/properties.js';
+import { dataProperty, ownData } from '../../values/properties.js';
 import { testCallAt } from './http-clients.js';
 import { isInstrumented, type Method } from './wrap.js';
 
@@ -23,6 +23,7 @@ export type Server = EventEmitter;
 /** The panel asks for news every second. */
 const PANEL = /\/__callsight(?:[/?]|$)/;
 const REQUEST_EVENTS = new Set<unknown>(['request', 'checkContinue', 'checkExpectation']);
+const NEXT_META = Symbol.for('NextInternalRequestMeta');
 const { listenerCount } = EventEmitter.prototype;
 const followed = new WeakSet<Server>();
 
@@ -70,10 +71,14 @@ export function onFastifyRoute({ request, route }: FastifyHandler): void {
 
 /** Next.js keeps what its router found under a symbol. */
 function readNextRoute(request: object, served: ServedRequest): void {
-  const match = dataProperty(dataProperty(request, Symbol.for('NextInternalRequestMeta')), 'match');
+  const match = dataProperty(ownData(request, NEXT_META), 'match');
   const path = dataProperty(dataProperty(match, 'definition'), 'pathname');
   if (path) served.readRoute({ route: { path }, params: dataProperty(match, 'params') });
 }
+
+// A value in a WeakMap that leads back to its key keeps it through V8's quick collections, so these capture neither.
+const standInForRequest = (served: ServedRequest) => (seen: object) => (served.readBody(seen), 'request');
+const standInForResponse = (): string => 'response';
 
 function beginRequest(request: IncomingMessage, response: ServerResponse, isCovered: boolean) {
   // A `checkContinue` listener may hand it on as a `request`.
@@ -81,8 +86,8 @@ function beginRequest(request: IncomingMessage, response: ServerResponse, isCove
   const served = serve(request, isCovered);
   if (!served) return undefined;
   servedRequests.set(request, served);
-  standIns.set(request, (seen) => (served.readBody(seen), 'request'));
-  standIns.set(response, () => 'response');
+  standIns.set(request, standInForRequest(served));
+  standIns.set(response, standInForResponse);
   const end = (): void => {
     readNextRoute(request, served);
     const isCut = request.httpVersionMajor === 2 && request.aborted;

@@ -189,10 +189,13 @@ export class RecordedCall implements ActiveCall, Thrower {
   }
 }
 
-function codeAttributes({ name, position }: Site, place: CallPlace | undefined): EncodedAttributes {
+function codeAttributes(
+  { name, position, isFunction }: Site,
+  place: CallPlace | undefined,
+): EncodedAttributes {
   const { file, line, endLine, sourceHash } = position;
   const attributes: EncodedAttributes = {};
-  attributes[ATTR.functionName] = name;
+  if (isFunction) attributes[ATTR.functionName] = name;
   if (file !== undefined) attributes[ATTR.file] = file;
   if (line !== undefined) attributes[ATTR.line] = line;
   // These are not known of a wrapped function whose file was rewritten, and a capture has to be the same then.

@@ -31,6 +31,8 @@ export class Site {
   /** Names of arguments to leave out. */
   skip: readonly string[] = [];
   recordsResult = true;
+  /** False for a request or a query. */
+  isFunction = true;
   /** For an accessor: its property, whose name says whether what goes in and out is a secret. */
   property: string | undefined;
 

@@ -13,26 +13,41 @@ export interface Routed {
   params?: unknown;
 }
 
+type Field = 'baseUrl' | 'route';
+type Watch = Partial<Record<Field, unknown>> & { onMatch(request: Routed): void };
+
+const FIELDS: readonly Field[] = ['baseUrl', 'route'];
+const WATCH = Symbol('callsight.routing');
+
+/** All requests share these, since V8 counts an accessor, and so all that it refers to, among the long-lived objects. */
+const accessorOf = (name: Field): PropertyDescriptor & ThisType<Routed & { [WATCH]: Watch }> => ({
+  configurable: true,
+  get() {
+    return this[WATCH][name];
+  },
+  set(value: unknown) {
+    const watch = this[WATCH];
+    if (!(name in watch) && Object.hasOwn(this, name))
+      Object.defineProperty(this, name, { enumerable: true });
+    watch[name] = value;
+    watch.onMatch(this);
+  },
+});
+const ACCESSORS = { baseUrl: accessorOf('baseUrl'), route: accessorOf('route') };
+
 /**
  * Calls `onMatch`, which must not throw, each time that a router enters a mount path or a route. Express replaces
  * `params` at every layer, so they have to be read then. `params` itself stays a plain field, for snapshots.
  */
-export function watchRouter(request: Routed, onMatch: () => void): void {
-  for (const name of ['baseUrl', 'route'] as const) {
+export function watchRouter(request: Routed, onMatch: Watch['onMatch']): void {
+  if (WATCH in request) return;
+  const watch: Watch = { onMatch };
+  Object.defineProperty(request, WATCH, { value: watch });
+  for (const name of FIELDS) {
     const field = Object.getOwnPropertyDescriptor(request, name);
     if (field ? !field.writable || !field.configurable : name in request) continue;
-    let value: unknown = field?.value;
-    let isListed = field?.enumerable ?? false;
-    Object.defineProperty(request, name, {
-      configurable: true,
-      enumerable: isListed,
-      get: () => value,
-      set(given: unknown) {
-        value = given;
-        if (!isListed) Object.defineProperty(request, name, { enumerable: (isListed = true) });
-        onMatch();
-      },
-    });
+    if (field) watch[name] = field.value;
+    Object.defineProperty(request, name, { ...ACCESSORS[name], enumerable: field?.enumerable ?? false });
   }
 }
 

@@ -5,14 +5,18 @@ import { guarded } from '../../core/runtime/guard.js';
 import { runAt } from '../../core/runtime/place.js';
 import { shared } from '../../core/runtime/shared.js';
 import { currentEncoder } from '../../values/current-encoder.js';
-import { dataProperty, isPlainObject, keysOf } from '../../values/properties.js';
+import { isPlainObject, keysOf, ownData } from '../../values/properties.js';
 import { RecordedCall, type CallPlace } from '../call/recorded-call.js';
 import { Site } from '../call/site.js';
 import { Routing, watchRouter, type Routed } from './routing.js';
 import { isEncrypted, targetOf, type Incoming } from './target.js';
 
 /** A site that no stack frame belongs to. */
-export const siteNamed = (name: string, scope: string): Site => new Site(name, {}, () => false, scope);
+export function siteNamed(name: string, scope: string): Site {
+  const site = new Site(name, {}, () => false, scope);
+  site.isFunction = false;
+  return site;
+}
 
 /** Those that the `io` setting has traced, so that the middleware does not trace them again. */
 export const servedRequests = shared('served requests', () => new WeakMap<object, ServedRequest>());
@@ -51,14 +55,13 @@ export class ServedRequest {
     // A secret that these name is then hidden wherever it reappears.
     if (this.showsParts) this.setPart('headers', headers);
     if (this.query) this.setPart('query', Object.fromEntries(new URLSearchParams(this.query)));
-    span.removeAttribute(ATTR.functionName);
     span.setAttribute('http.request.method', method);
     span.setAttribute('url.scheme', isEncrypted(request) ? 'https' : 'http');
     this.routing = new Routing(this.path, secrets);
     this.routing.read(request);
     this.setTarget();
     span.announce();
-    watchRouter(request, () => guarded('read a route', () => this.readRoute(request)));
+    watchRouter(request, (routed) => guarded('read a route', () => this.readRoute(routed)));
   }
 
   /** Names the request and its target by what the router knows so far. */
@@ -71,7 +74,7 @@ export class ServedRequest {
   /** The earliest look counts, because handlers change what a parser has made. */
   readBody(request: object): void {
     if (this.hasBody || !this.showsParts || this.call.ended) return;
-    const body = dataProperty(request, 'body');
+    const body = ownData(request, 'body');
     this.hasBody = !isEmpty(body);
     if (this.hasBody) this.setPart('body', body);
   }
@@ -81,7 +84,7 @@ export class ServedRequest {
     this.readRoute(request);
     // `shutdown()` ends it early.
     if (this.call.ended) return;
-    const user = this.showsParts ? dataProperty(request, 'user') : undefined;
+    const user = this.showsParts ? ownData(request, 'user') : undefined;
     if (!isEmpty(user)) this.setPart('user', user);
     if (status === undefined) return;
     const { span } = this.call;
