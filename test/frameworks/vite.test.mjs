@@ -4,7 +4,9 @@ import { installRunner } from '../runners/installed.mjs';
 import { callsIn, warningsIn } from '../support/run.mjs';
 import { serve, untilAnswers } from './served.mjs';
 
-const create = await installRunner(['vite@8.4.5', 'picomatch@4']);
+const [create, createWithVite7] = await Promise.all(
+  ['8.4.5', '7.3.8'].map((version) => installRunner([`vite@${version}`, 'picomatch@4'])),
+);
 
 const CART = `interface Item {
   cents: number;
@@ -37,19 +39,20 @@ async function assertServes(project, command) {
 }
 
 describe('Vite', { concurrency: 2 }, () => {
-  test("ssrLoadModule in the app's own server", async () => {
-    const project = create('api', {
-      ...APP,
-      'server.js': `import http from 'node:http';
+  for (const [major, createWith] of Object.entries({ 7: createWithVite7, 8: create }))
+    test(`ssrLoadModule in the app's own server, with Vite ${major}`, async () => {
+      const project = createWith('api', {
+        ...APP,
+        'server.js': `import http from 'node:http';
         import { createServer } from 'vite';
         const vite = await createServer({ server: { middlewareMode: true, ws: false }, appType: 'custom' });
         const server = http.createServer((request, response) => vite.middlewares(request, response, async () => {
           response.end((await vite.ssrLoadModule('/src/entry.ts')).render(120));
         }));
         server.listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port));`,
+      });
+      await assertServes(project, ['server.js']);
     });
-    await assertServes(project, ['server.js']);
-  });
 
   test('the module runner under the vite command', async () => {
     const project = create('runner', {

@@ -17,7 +17,7 @@ import { warningsIn } from '../support/run.mjs';
 import { inFolder, installRunner, TO_FILE } from './installed.mjs';
 
 const VERSIONS = {
-  4: ['vitest@4.1.12', '@vitest/coverage-v8@4.1.12'],
+  4: ['vitest@4.1.12', '@vitest/coverage-v8@4.1.12', 'vite@7.3.8'],
   5: ['vitest@5.1.2', '@vitest/coverage-v8@5.1.2', 'node@24'],
 };
 const SUITE = { 'cart.ts': cart(true), 'cart.test.ts': VITEST_FILES['cart.test.ts'] };

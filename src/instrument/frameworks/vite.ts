@@ -4,7 +4,9 @@ import { ownFile } from '../../core/runtime/own-files.js';
 export const isViteChunk = (url: string): boolean =>
   /\/node_modules\/(rolldown-)?vite\/dist\/node\/chunks\/[^/]+\.js$/.test(url);
 
-const CREATE_CONTAINER = /^async function createEnvironmentPluginContainer\(environment, plugins\b.*\{$/m;
+/** Vite's own bundler may have given either parameter a suffix. */
+const CREATE_CONTAINER =
+  /^async function createEnvironmentPluginContainer\((environment[\w$]*), (plugins[\w$]*)[,)].*\{$/m;
 
 /**
  * Adds the plugin where an environment takes its plugins, which the command and the API both pass. In the config,
@@ -12,10 +14,10 @@ const CREATE_CONTAINER = /^async function createEnvironmentPluginContainer\(envi
  */
 export function withServerPlugin(chunk: string): string {
   const entry = JSON.stringify(ownFile('vite.js'));
-  const isWanted = `environment.mode === 'dev' && environment.config.consumer === 'server' && !plugins.some(({ name }) => name === 'callsight')`;
-  const plugin = `process.getBuiltinModule('node:module').createRequire(${entry})(${entry}).callsight()`;
-  return chunk.replace(
-    CREATE_CONTAINER,
-    (head) => `${head} if (${isWanted}) plugins = [${plugin}, ...plugins];`,
-  );
+  const plugin = `globalThis.process.getBuiltinModule('node:module').createRequire(${entry})(${entry}).callsight()`;
+  return chunk.replace(CREATE_CONTAINER, (head, environment: string, plugins: string) => {
+    const isServer = `${environment}.mode === 'dev' && ${environment}.config?.consumer === 'server'`;
+    const isWanted = `${isServer} && !${plugins}.some(({ name }) => name === 'callsight')`;
+    return `${head} if (${isWanted}) ${plugins} = [${plugin}, ...${plugins}];`;
+  });
 }
