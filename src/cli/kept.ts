@@ -1,21 +1,17 @@
 // Keeps the run of `callsight run` or `callsight test`, and under `brief` ends it with the overview.
 import { isatty } from 'node:tty';
-import { appearanceOf } from '../collect/outputs/terminal.js';
 import { lazy } from '../core/runtime/shared.js';
 import { warnOnce } from '../core/runtime/warn.js';
-import { writeStderr } from '../core/runtime/write.js';
 import { TABLE } from '../core/settings/table.js';
 import { readSurroundings } from '../core/settings/resolve.js';
 import type { Program } from '../instrument/launch/command/program.js';
 import type { Run, RunPlan } from '../instrument/launch/command/run.js';
 import type { Outcome } from '../instrument/launch/command/supervise.js';
 import { hasMark } from '../instrument/launch/run-folder.js';
-import { gapsOf, hasRecords } from '../read/store/kept-answers.js';
-import { readRun } from '../read/store/kept-runs.js';
-import { beginRun, type BegunRun } from '../read/store/kept-writer.js';
-import type * as Questions from './questions.js';
+import { beginRun } from '../read/store/kept-writer.js';
+import type * as Brief from './brief.js';
 
-const questions = lazy(() => require('./questions.js') as typeof Questions);
+const brief = lazy(() => require('./brief.js') as typeof Brief);
 
 /** As `run.supervise`, but the run is kept where it should be. */
 export async function superviseKept(run: Run, program: Program, plan: RunPlan): Promise<Outcome> {
@@ -46,25 +42,10 @@ export async function superviseKept(run: Run, program: Program, plan: RunPlan): 
   });
   const timedOut = context.folder !== undefined && hasMark(context.folder, 'event', 'timeout');
   open.end({ status: outcome.status, signal: outcome.signal, timedOut });
-  if (isBrief) await showOverview(open, kept !== undefined);
+  if (isBrief) await brief().showOverview(open.folder, kept !== undefined);
   if (isBrief && !kept) {
     const cause = settings.keep > 0 ? 'the cache folder cannot be written to' : 'keep is 0';
     warnOnce(`this run is not kept, because ${cause}. To ask more of it, add --output trace.jsonl.`);
   }
   return outcome;
-}
-
-/** Trouble here must not change the program's exit status. */
-async function showOverview({ folder }: BegunRun, isKept: boolean): Promise<void> {
-  const run = readRun(folder);
-  if (!run) return warnOnce('there is no overview, because the kept run was deleted.');
-  // The run's closing words say why nothing was recorded.
-  if (!hasRecords(run)) return gapsOf(run).forEach((gap) => warnOnce(gap));
-  try {
-    const text = await questions().overviewText(run.trace, appearanceOf(2));
-    // The commands that it ends with would ask another run.
-    writeStderr(isKept ? text : text.replace(/\n.*Next: [^]*$/, ''));
-  } catch (error) {
-    warnOnce(`there is no overview: ${(error as Error).message}`);
-  }
 }

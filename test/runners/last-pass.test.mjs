@@ -4,6 +4,7 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'no
 import { delimiter, dirname, join } from 'node:path';
 import { describe, test } from 'node:test';
 import { inflateRawSync } from 'node:zlib';
+import { LIMITS } from '../../dist/modules/core/model/kept-run.js';
 import { cli, root, start } from '../support/program.mjs';
 import { app, attribute } from '../support/run.mjs';
 
@@ -124,6 +125,42 @@ Alone, with variables: callsight test --vars discount,Cart.total -- npx vitest r
     const alone = await project.sh(/with variables: (.*)/.exec(text)[1]);
     assert.match(alone.text, /0\.1 then, 10 now/);
     assert.match((await project.sh('callsight show 3')).text, /const sum = .*\n +│ sum = 120/);
+  });
+
+  test('a large run outlines a steady test, until it fails or a file that it ran changes', async () => {
+    const project = shop({
+      'rates.json': '{ "rate": 2 }',
+      'sum.js': `const { rate } = require('./rates.json');
+        const price = (n) => n * rate;
+        exports.sum = function sum(count) { let all = 0; while (count) all += price(count--); return all; };`,
+      'a.test.js': `const { test } = require('node:test');
+        const assert = require('node:assert');
+        const { sum } = require('./sum.js');
+        test('makes the run large', () => {
+          const filler = ' '.repeat(Number(process.env.FILL)) + '\\n';
+          require('node:fs').appendFileSync(process.env.CALLSIGHT_KEPT_RUN + '/trace.jsonl', filler);
+        });
+        test('sums', () => { assert.strictEqual(sum(40), 1640); });`,
+    });
+    const run = (fill = LIMITS.passingTests) => project.sh(`FILL=${fill} callsight test ${ONE_FILE}`);
+    const passTwice = async () => assert.deepEqual([(await run()).status, (await run()).status], [0, 0]);
+    const COMPARED = /the result of price\(n=40\): 80 then, 120 now/;
+    const setRate = (rate) => project.write('rates.json', JSON.stringify({ rate }));
+    await passTwice();
+    setRate(3);
+    assert.match((await run(0)).text, COMPARED, 'a small run records all');
+    const { text } = await run();
+    assert.match(text, /inner calls were not recorded\. Run it again[^]*sum\(count=40\) → 2460/);
+    assert.doesNotMatch(text, /price|first value|--all/);
+    assert.match((await run()).text, COMPARED);
+
+    setRate(2);
+    project.edit('sum.js', 'let all', 'var all');
+    await passTwice();
+    assert.equal((await run()).status, 0);
+    assert.match((await project.sh('callsight find price')).text, /left out 41 calls of tests that passed/);
+    project.edit('sum.js', 'n * rate', 'n * 3');
+    assert.match((await run()).text, COMPARED);
   });
 
   test('noise is passed over, and the ids of two workers are those of the kept run', async () => {

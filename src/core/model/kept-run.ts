@@ -20,7 +20,7 @@ export const LIMITS = {
   /** Passes go only when they take more than this, so that no string of large runs pushes them out. */
   passes: 100 * MB,
   /** A run that is larger takes no more calls of passing tests. */
-  passingTests: 4 * MB,
+  passingTests: 2 * MB,
   /** What a run may grow by before it asks again. */
   step: 8 * MB,
 };

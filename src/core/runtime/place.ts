@@ -17,6 +17,8 @@ export interface Session {
   readonly alwaysSent?: boolean;
   /** It is one test of a runner: the cap on hot functions starts afresh in it. */
   readonly isTest?: true;
+  /** Of its rewritten functions, only the calls that the test itself makes are recorded, and those that fail. */
+  readonly isOutline?: boolean;
   /** It is one request to a server: the cap starts afresh in it too. */
   readonly isRequest?: true;
   /** While a request is open, what its ended calls have left to run belongs here, as after a middleware's `next()`. */

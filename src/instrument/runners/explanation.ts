@@ -8,21 +8,20 @@ import { existsSync } from '../../core/runtime/fs.js';
 import type { Place, SpanHandle } from '../../core/runtime/place.js';
 import { lazy } from '../../core/runtime/shared.js';
 import { currentSettings } from '../../core/runtime/switch.js';
-import { TABLE } from '../../core/settings/table.js';
 import type * as Changes from '../../read/explain/changes.js';
 import type * as Differences from '../../read/explain/differences.js';
 import type * as Explain from '../../read/explain/explain.js';
 import type { SincePass } from '../../read/explain/since-pass.js';
 import type * as MemoryRun from '../../read/query/memory-run.js';
 import { assemble } from '../../read/store/assemble.js';
-import { openPasses } from '../../read/store/kept-passes.js';
-import { LastPasses, versionOnDisk } from '../../read/store/last-pass.js';
+import { versionOnDisk } from '../../read/store/last-pass.js';
 import type * as Source from '../../read/store/source.js';
 import { safeText } from '../../read/text/safe-text.js';
 import { currentEncoder } from '../../values/current-encoder.js';
 import type { Secrets } from '../../values/secrets/secrets.js';
-import { keepWithIds, keptFolder } from './explained-ids.js';
-import { MAX_EXPLAINED, thisRun } from './run-notes.js';
+import { keepWithIds } from './explained-ids.js';
+import { passes, shaping } from './passes.js';
+import { MAX_EXPLAINED } from './run-notes.js';
 import { commandLine, pathFrom } from './test-case.js';
 
 export interface FinishedTest {
@@ -62,22 +61,6 @@ const reading = lazy(() => ({
   ...(require('../../read/store/source.js') as typeof Source),
 }));
 
-/** Passes are kept only where runs are. */
-const passes = lazy(() => {
-  const store = keptFolder ? openPasses(thisRun().root) : undefined;
-  return store && new LastPasses(store, currentSettings().source);
-});
-
-const SHAPING_OPTIONS = {
-  include: '--include',
-  exclude: '--exclude',
-  match: '--match',
-  redact: '--redact',
-  depth: '--depth',
-  items: '--items',
-  stringLength: '--string-length',
-} as const;
-
 /** Read at once, since a test may replace the environment. */
 const { PATH = '' } = process.env;
 
@@ -90,6 +73,7 @@ export function explainFailure(test: FinishedTest, { compared, timedOut }: Failu
   const run = runOf(trace);
   const own = trace.calls.find(({ id }) => id === test.span.spanId);
   if (!own) return `No calls are in memory, so this is not explained. CALLSIGHT_BUFFER sets how many are.`;
+  const { isOutline } = test.place.session!;
   const calls = Array.from({ length: run.table.count }, (_none, at) => run.call(at + 1));
   const { text, withoutSource, sinceLastPass } = explain({
     run,
@@ -97,7 +81,8 @@ export function explainFailure(test: FinishedTest, { compared, timedOut }: Failu
     compared: compared && { actual: snapshot(compared.actual), expected: snapshot(compared.expected) },
     timedOut,
     firstId: keepWithIds(test.place.session!, calls),
-    sincePass: sincePass(test, own.name, records, trace),
+    isOutline,
+    sincePass: isOutline ? undefined : sincePass(test, own.name, records, trace),
     cwd: test.root,
     source: currentSettings().source ? readSource : undefined,
     commands: { show: (id) => typed(['show', String(id)]), alone: (options) => aloneCommand(test, options) },
@@ -142,15 +127,6 @@ function sincePass(test: FinishedTest, title: string, records: Records, trace: T
   );
   const isComparable = pass.settings === shaping().join(' ');
   return { changes, differences: isComparable ? differencesSince(passed, trace, pass.noise) : undefined };
-}
-
-/** The options that make this run record other calls or values than it would by default. */
-function shaping(): string[] {
-  const settings = currentSettings();
-  return (Object.keys(SHAPING_OPTIONS) as (keyof typeof SHAPING_OPTIONS)[]).flatMap((name) => {
-    const value = String(settings[name]);
-    return value === String(TABLE[name].fallback) ? [] : [`${SHAPING_OPTIONS[name]}=${value}`];
-  });
 }
 
 /** Only the runner goes to another folder, so that the project, with its passes and its traced files, stays the same. */

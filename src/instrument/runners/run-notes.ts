@@ -47,6 +47,9 @@ export function noteFailure(id: string): number {
   return [...failing].indexOf(key) + 1;
 }
 
+export const hasAnyFailed = (): boolean =>
+  ownLedger.length > 0 || existsSync(join(thisRun().folder ?? '', LEDGER));
+
 /** An append is atomic, so every worker reads the same order. */
 function appendToLedger(line: string): string[] {
   const { folder } = thisRun();
@@ -66,7 +69,7 @@ export function saveFailedTest(id: string, records: () => Records): void {
 /** A test that failed on an earlier try, or in an earlier round of watch mode, makes room for another. */
 export function notePass(id: string): void {
   const { folder } = thisRun();
-  if (!folder || !existsSync(recordsPath(folder, id))) return;
+  if (!folder || !hasAnyFailed() || !existsSync(recordsPath(folder, id))) return;
   rmSync(recordsPath(folder, id), { force: true });
   appendToLedger(`-${digest(id)}`);
 }

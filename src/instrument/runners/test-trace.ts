@@ -18,6 +18,7 @@ import { Secrets } from '../../values/secrets/secrets.js';
 import { leaveMark } from '../launch/run-folder.js';
 import { withReportedIds } from './explained-ids.js';
 import { explainFailure, listFailure, rememberPass, type Failure, type FinishedTest } from './explanation.js';
+import { mayOutline, stopOutlining } from './passes.js';
 import { MAX_EXPLAINED, noteFailure, notePass, saveFailedTest, TESTED, thisRun } from './run-notes.js';
 import { commandFor, idOf, pathFrom, type TestCase } from './test-case.js';
 
@@ -90,7 +91,8 @@ class RecordedTest implements TestTrace {
     this.id = idOf(test);
     this.name = names.join(' > ');
     const bufferKey = explainsTests ? {} : undefined;
-    const session: Session = { forced: false, quiet: false, bufferKey, isTest: true };
+    const isOutline = explainsTests && mayOutline(this.id);
+    const session: Session = { forced: false, quiet: false, bufferKey, isTest: true, isOutline };
     if (bufferKey) parts.openTests.add(session);
     const site = new Site(names.at(-1)!, { file: test.file }, () => false);
     this.call = new RecordedCall(site, { session, call: undefined }, { root: true });
@@ -140,9 +142,10 @@ class RecordedTest implements TestTrace {
       if (!thisRun().explainsTests) return;
       if (failed && !failed.unreported)
         saveFailedTest(id, () => withReportedIds(call.place.session!, this.records()));
+      if (failed && call.place.session!.isOutline) stopOutlining(id);
       if (!failed && hasPassed) {
         notePass(id);
-        rememberPass(this.finished());
+        if (!call.place.session!.isOutline) rememberPass(this.finished());
       }
       // A timer or a connection that the test left behind would keep its calls in memory.
       collector().clear(call.place.session);

@@ -34,6 +34,8 @@ export interface FailedTest extends TestFailure, Pick<Asking, 'cwd' | 'source'> 
   /** The id that the run's first call has in the kept run, if there is one. */
   firstId: number | undefined;
   sincePass: SincePass | undefined;
+  /** Only the calls that the test itself made were recorded, and those that failed. */
+  isOutline?: boolean;
   /** As they are to be typed: `callsight show ID`, and the command that runs the test alone with more options. */
   commands: { show(id: number): string; alone(options: string[]): string };
 }
@@ -50,6 +52,11 @@ const WIDTH = 100;
 /** Keeps a name or a message within a row. */
 const DETAIL = 0.2;
 const MAX_FOLLOWED = 3;
+const OUTLINE_ROWS: Line[] = [
+  [plain('Since this test last passed, the files whose functions it ran have not changed.')],
+  [plain('So in this large run, its inner calls were not recorded. Run it again to have them compared.')],
+  [],
+];
 
 export function explain(failed: FailedTest): Explanation {
   const { run, test, sincePass, cwd, source } = failed;
@@ -61,7 +68,10 @@ export function explain(failed: FailedTest): Explanation {
     ...changeRows(newSheet(), sincePass.changes, siteOf(run, test).file),
     [],
   ];
-  const opening = [...(since ?? []), ...causeRows(newSheet(), failed, cause)];
+  const opening = [
+    ...(failed.isOutline ? OUTLINE_ROWS : (since ?? [])),
+    ...causeRows(newSheet(), failed, cause),
+  ];
   const closing = [...gapRows(failed), [], ...commandRows(failed, [...suspects, ...cause.calls])];
   const room = Math.min(MAX_TREE_ROWS, MAX_ROWS - opening.length - closing.length);
   const wanted = [...cause.calls.slice(0, 1), ...suspects, ...cause.calls.slice(1)];
@@ -164,7 +174,8 @@ function treeRows(sheet: Sheet, failed: FailedTest, wanted: CallId[], room: numb
   });
 }
 
-const cappedIn = ({ run }: FailedTest) => run.table.leftOut.filter(({ what }) => what === 'calls');
+const cappedIn = ({ run, isOutline }: FailedTest) =>
+  isOutline ? [] : run.table.leftOut.filter(({ what }) => what === 'calls');
 
 function gapRows(failed: FailedTest): Line[] {
   const capped = cappedIn(failed);

@@ -1,5 +1,5 @@
 // A test's last pass, and the versions of the files that it ran. Most passes are the same as the one before, so a
-// short head is compared first, and then nothing is written.
+// short head is compared first, and then the calls are not written again.
 import type { Attributes, Records } from '../../core/model/records.js';
 import { ATTR } from '../../core/model/wire.js';
 import { digest, hashOfSource } from '../../core/runtime/digest.js';
@@ -21,6 +21,8 @@ const FORMAT = 2;
 const MAX_SOURCE_LENGTH = 500_000;
 /** Comparing two passes costs about as much as recording one, so a test with more does it once for each source. */
 const MANY_CALLS = 200;
+/** A test with no more calls than this costs little to record, steady or not. */
+const FEW_CALLS = 25;
 const VARIES = new Set<string>([ATTR.errorId, ATTR.errorWraps, ATTR.exceptionStack, ATTR.caller]);
 
 /** One run of a test. */
@@ -38,13 +40,15 @@ interface Head extends Omit<Try, 'records'> {
   noise: Differences.Noise;
   /** With an earlier pass of the same source. */
   wasCompared?: boolean;
+  /** `steady`: it has many calls, and passed twice with the very same values. `unsteady`: it has failed after that. */
+  standing?: 'steady' | 'unsteady';
 }
 
 export type Pass = Head & Try;
 
 export class LastPasses {
   private readonly keptVersions = new Set<string>();
-  private readonly testFiles = new Map<string, { time: number | undefined; hash: string | undefined }>();
+  private readonly onDisk = new Map<string, { time: number | undefined; hash: string | undefined }>();
 
   /** Without `keepsText`, a file is kept only as the hashes of its lines. */
   constructor(
@@ -54,7 +58,7 @@ export class LastPasses {
 
   filesOf({ spans }: Records, testFile: string | undefined): Try['files'] {
     const files: Try['files'] = {};
-    const own = testFile && this.hashOfTestFile(testFile);
+    const own = testFile && this.hashOnDisk(testFile);
     if (own) files[testFile] = own;
     for (const { attributes } of spans) {
       const { [ATTR.file]: file, [ATTR.sourceHash]: hash } = attributes;
@@ -79,7 +83,11 @@ export class LastPasses {
         ([file, hash]) => (last.head.files[file] ?? hash) === hash,
       );
       const [isSame, hasNoise] = [last.head.checksum === head.checksum, Object.keys(noise).length > 0];
-      if (isSame && isSameSource && !hasNoise) return;
+      if (isSame && isSameSource && !hasNoise) {
+        if (!last.head.standing && records.spans.length > FEW_CALLS)
+          this.write(test, { ...last.head, standing: 'steady' }, last.body);
+        return;
+      }
       head.wasCompared = isSameSource;
       if (!isSame && isSameSource && last.head.wasCompared && records.spans.length > MANY_CALLS) {
         head.noise = noise;
@@ -89,12 +97,29 @@ export class LastPasses {
         if (traces || hasNoise) head.noise = differences().noiseAfterPass(noise, traces, isSameSource);
       }
     }
-    this.store.write(`${FORMAT} ${test}`, `${JSON.stringify(head)}\n${pack(records)}`);
+    this.write(test, head, pack(records));
+  }
+
+  /** Whether the test is steady, and none of the files that it ran has changed. Another pass would add nothing. */
+  isSteady(test: string, settings: string): boolean {
+    const head = this.stored(test)?.head;
+    if (head?.standing !== 'steady' || head.settings !== settings) return false;
+    return Object.entries(head.files).every(([file, hash]) => this.hashOnDisk(file) === hash);
+  }
+
+  /** It lasts until the test passes with other source or other values. */
+  markUnsteady(test: string): void {
+    const last = this.stored(test);
+    if (last) this.write(test, { ...last.head, standing: 'unsteady' }, last.body);
   }
 
   /** A version that some pass ran. */
   version(hash: string): FileVersion | undefined {
     return unpack<FileVersion>(this.store.read(`${FORMAT} file ${hash}`));
+  }
+
+  private write(test: string, head: Head, body: string): void {
+    this.store.write(`${FORMAT} ${test}`, `${JSON.stringify(head)}\n${body}`);
   }
 
   private stored(test: string): { head: Head; body: string } | undefined {
@@ -116,13 +141,13 @@ export class LastPasses {
   }
 
   /** In watch mode a thread may outlive an edit. */
-  private hashOfTestFile(file: string): string | undefined {
+  private hashOnDisk(file: string): string | undefined {
     const time = statSync(file, { throwIfNoEntry: false })?.mtimeMs;
-    if (this.testFiles.get(file)?.time !== time) {
+    if (this.onDisk.get(file)?.time !== time) {
       const text = textIn(file);
-      this.testFiles.set(file, { time, hash: text && hashOfSource(text) });
+      this.onDisk.set(file, { time, hash: text && hashOfSource(text) });
     }
-    return this.testFiles.get(file)?.hash;
+    return this.onDisk.get(file)?.hash;
   }
 }
 

@@ -60,8 +60,9 @@ export function enter(description: string, values: unknown[]): IdleActivation {
 /** Whether a call is recorded from its start. Any other is capped. */
 function isWanted(activation: Activation, here: CallPlace | undefined, time: number): boolean {
   const { site } = activation;
-  if (!isFiltering(here))
-    return state.settings!.all || here?.session?.quiet || site.admits(here?.session, time);
+  const session = here?.session;
+  if (session?.isOutline && !site.isUncapped && (activation.caller || here!.call?.parent)) return false;
+  if (!isFiltering(here)) return state.settings!.all || session?.quiet || site.admits(session, time);
   const clauses = (activation.clauses = clausesOf(site));
   const isMatch =
     clauses.length > 0 &&

@@ -31,6 +31,7 @@ export class RewrittenSite extends Site {
   readonly isGenerator: boolean;
   readonly isCaptureCallback: boolean;
   readonly isTestCallback: boolean;
+  readonly isUncapped: boolean;
   readonly followed: Followed | undefined;
   tally: Tally | undefined;
   private share: Share | undefined;
@@ -51,13 +52,14 @@ export class RewrittenSite extends Site {
     this.isGenerator = this.kind === 'generator' || this.kind === 'asyncGenerator';
     this.isCaptureCallback = /(^|\.)capture callback$/.test(this.name);
     this.isTestCallback = TEST_CALLBACK.test(this.name);
+    this.isUncapped = description.uncapped === true;
     this.followed = description.followed;
     this.property = description.property;
   }
 
   /** Whether the cap lets a call through that starts at `time`. It starts afresh for each test and request. */
   admits(session: Session | undefined, time: number): boolean {
-    if (this.description.uncapped) return true;
+    if (this.isUncapped) return true;
     return (
       this.budgetIn(session).admits(time) &&
       (this.followed !== undefined || this.shareIn(session).admits(time))
@@ -79,13 +81,13 @@ export class RewrittenSite extends Site {
   /** Undefined where the user has asked for the calls, so that they are recorded whatever they cost. */
   private meterAt(place: CallPlace | undefined): Share | undefined {
     const { all, when } = state.settings!;
-    const isAsked = all || when || place?.session?.quiet || this.description.uncapped || this.followed;
+    const isAsked = all || when || place?.session?.quiet || this.isUncapped || this.followed;
     return isAsked ? undefined : this.shareIn(place?.session);
   }
 
   /** What is still needed of the arguments of a call that is recorded, and waits. */
   keptOf(values: unknown[], call: RecordedCall): unknown[] {
-    if (this.description.uncapped) return values;
+    if (this.isUncapped) return values;
     const isSmall = (value: unknown) =>
       typeof value === 'string' ? value.length <= MAX_KEPT_LENGTH : Object(value) !== value;
     const kept = values.map((value) => (isSmall(value) ? value : undefined));

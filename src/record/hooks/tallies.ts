@@ -57,7 +57,8 @@ function tallyOf(site: Counted, place: CallPlace): Tally {
     else if (outside.size >= MAX_SESSIONS) reportOutside();
     owners.set(owner, (tallies = new Map()));
   }
-  const key = call && tallies.size >= MAX_NAMED && !tallies.has(site) && isTight(session) ? OTHERS : site;
+  const isCrowded = call && tallies.size >= MAX_NAMED && !tallies.has(site);
+  const key = session?.isOutline || (isCrowded && isTight(session)) ? OTHERS : site;
   let tally = tallies.get(key);
   if (!tally) {
     tallies.set(key, (tally = { owner, place, time: now(), count: 0 }));
