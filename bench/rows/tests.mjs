@@ -8,8 +8,8 @@ import { medians } from '../support/report.mjs';
 
 const PACKAGES = join(ROOT, 'node_modules');
 
-/** A test that needs a package that is not installed, or that counts calls of a built-in which callsight uses too. */
-const UNFIT = /proxyquire|RegExp\.prototype\.test =/;
+/** A test that needs a package that is not installed. */
+const UNFIT = /proxyquire/;
 
 const shipped = (name) => (cwd) => {
   cpSync(join(PACKAGES, name), cwd, { recursive: true });

@@ -168,6 +168,24 @@ describe('callsight test', { concurrency: 2 }, () => {
     assert.match(passed.incomplete.join(), /left out 1 call of tests that passed/);
   });
 
+  test('promise 1: a spy on a built-in counts only the calls of the code under test', async () => {
+    const project = app({
+      'check.js': `exports.check = function check(order, note) { return /^\\d+$/.test(JSON.stringify(order.id)) && note; };`,
+      'spy.test.js': `const { check } = require('./check.js');
+        require('node:test')('counts', (t) => {
+          const spies = [[RegExp.prototype, 'test'], [JSON, 'stringify'], [performance, 'now'], [Object, 'keys']]
+            .map(([holder, name]) => t.mock.method(holder, name));
+          check({ id: 7 }, 'said: "now"');
+          const counts = spies.map((spy) => spy.mock.callCount());
+          t.mock.reset();
+          require('node:assert').deepStrictEqual(counts, [1, 1, 0, 0]);
+        });`,
+    });
+    const { status, stdout } = await explain(project, [...TO_FILE, 'spy.test.js']);
+    assert.equal(status, 0, stdout);
+    assert.ok(project.spans().some(({ name }) => name === 'check'));
+  });
+
   test('--timeout shows where a test is stuck in a loop', async () => {
     const project = app({
       'stuck.test.js': `function spin(from) { console.log('spinning'); for (;;); }

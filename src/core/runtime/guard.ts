@@ -12,6 +12,7 @@ export function guarded<Args extends unknown[], T>(
   ...args: Args
 ): T | undefined {
   const wasBusy = state.busy;
+  const restoreSpies = wasBusy ? undefined : state.setSpiesAside?.();
   state.busy = true;
   try {
     return state.keepsLastMatch ? keepingLastMatch(work, ...args) : work(...args);
@@ -20,6 +21,7 @@ export function guarded<Args extends unknown[], T>(
     return undefined;
   } finally {
     state.busy = wasBusy;
+    restoreSpies?.();
   }
 }
 

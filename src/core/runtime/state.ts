@@ -12,6 +12,8 @@ export const state = shared('switch', () => ({
   busy: false,
   /** Traced code reads `RegExp.$1` or its like. */
   keepsLastMatch: false,
+  /** Present inside a test runner. */
+  setSpiesAside: undefined as (() => (() => void) | undefined) | undefined,
 }));
 
 export function updateAwake(): void {

@@ -5,6 +5,7 @@ import { guarded } from '../../core/runtime/guard.js';
 import { collector, parts } from '../../core/runtime/parts.js';
 import { runAt, setPlace, type Session } from '../../core/runtime/place.js';
 import { lazy } from '../../core/runtime/shared.js';
+import { state } from '../../core/runtime/state.js';
 import { isRecording } from '../../core/runtime/switch.js';
 import { RecordedCall } from '../../record/call/recorded-call.js';
 import { Site } from '../../record/call/site.js';
@@ -20,6 +21,7 @@ import { withReportedIds } from './explained-ids.js';
 import { explainFailure, listFailure, rememberPass, type Failure, type FinishedTest } from './explanation.js';
 import { mayOutline, stopOutlining } from './passes.js';
 import { MAX_EXPLAINED, noteFailure, notePass, saveFailedTest, TESTED, thisRun } from './run-notes.js';
+import { setSpiesAside } from './spies.js';
 import { commandFor, idOf, pathFrom, type TestCase } from './test-case.js';
 
 export interface Failed {
@@ -62,6 +64,7 @@ export function prepareForTests(sandbox: object = globalThis): void {
   thisRun();
   runnerFolder();
   testRunner.isAttached = true;
+  if (sandbox === globalThis) state.setSpiesAside = setSpiesAside;
   if (!(HOOKS_GLOBAL in sandbox)) Object.defineProperty(sandbox, HOOKS_GLOBAL, { value: hooks });
 }
 
