@@ -94,20 +94,24 @@ export class Snapshot extends TextWriter {
   private object(object: object, mayEnter: boolean, limit: number): void {
     const { items } = this.limits;
     if (this.work >= MAX_WORK && !isArray(object)) return this.opaque(lineageOf(object).name);
-    if (mayEnter && !this.isBrief) {
-      const prototype: unknown = getPrototypeOf(object);
-      if (prototype === Object.prototype && !isView(object)) {
-        const keys = keysOf(object, items);
+    const prototype: unknown = getPrototypeOf(object);
+    if (prototype === Array.prototype && isArray(object)) {
+      const { length } = object;
+      const isShown = length === 0 || (mayEnter && !(this.isBrief && length > items));
+      return isShown ? this.array(object, length, limit) : this.opaque('Array', length);
+    }
+    if (mayEnter && prototype === Object.prototype && !isView(object)) {
+      const keys = keysOf(object, items);
+      // React's elements have a view of their own.
+      if (keys.names[0] !== '$$typeof' && !(this.isBrief && keys.size > items)) {
         this.work += listingWork(keys);
-        // React's elements have a view of their own.
-        if (keys.names[0] !== '$$typeof') return this.plainObject(object, keys, limit);
+        return this.plainObject(object, keys, limit);
       }
-      if (prototype === Array.prototype && isArray(object)) return this.array(object, object.length, limit);
     }
     const view = look(object, items);
     const size = sizeOf(view);
     if ('keys' in view) this.work += listingWork(view.keys);
-    const isTooMuch = this.isBrief && (size > items || hasParts(view, 1) || isMachinery(view));
+    const isTooMuch = this.isBrief && (size > items || isMachinery(view) || hasParts(view, 1));
     if (size === 0 || (mayEnter && !isTooMuch)) this.view(view, limit);
     else if (view.kind === 'error') this.view({ ...view, keys: { names: [], size } }, limit);
     else this.opaque(view.class, 'keys' in view && view.keys.isStale ? undefined : size);

@@ -49,6 +49,7 @@ export class TextWriter {
   protected work = 0;
   private readonly keys = new Map<string, Key>();
   private latestKey: Key | undefined;
+  private latestPlain = '';
   private readonly strings: StringWriter;
 
   constructor(
@@ -93,7 +94,8 @@ export class TextWriter {
     const bytes = limit - out.length;
     if (text.length <= this.limits.stringLength && text.length < bytes) {
       if (!secrets.appearIn(text) && out.simpleString(text)) return;
-      if (this.redactor.isPlain(text, secrets)) return out.write(`"${text}"`);
+      if (text === this.latestPlain ? !secrets.appearIn(text) : this.redactor.isPlain(text, secrets))
+        return out.write('"' + (this.latestPlain = text) + '"');
     }
     out.write(this.strings.write(text, secrets, Math.max(bytes, MAX_NAME_LENGTH), this.valueName));
   }

@@ -54,14 +54,16 @@ export class Site {
   /** Whether the `match` setting lets this function be recorded. A test's `capture` sees every function. */
   get selected(): boolean {
     const patterns = currentSettings().match;
-    if (patterns !== this.checkedAgainst) {
-      if (compiled?.patterns !== patterns)
-        compiled = { patterns, matches: keepingLastMatch(() => nameMatcher(patterns)) };
-      this.matched = keepingLastMatch(() => compiled!.matches(this.name));
-      this.checkedAgainst = patterns;
-      noteMatch(this.name, this.matched, currentSettings());
-    }
+    if (patterns !== this.checkedAgainst) this.check(patterns);
     return this.matched || currentPlace()?.session?.quiet === true;
+  }
+
+  private check(patterns: readonly string[]): void {
+    if (compiled?.patterns !== patterns)
+      compiled = { patterns, matches: keepingLastMatch(() => nameMatcher(patterns)) };
+    this.matched = keepingLastMatch(() => compiled!.matches(this.name));
+    this.checkedAgainst = patterns;
+    noteMatch(this.name, this.matched, currentSettings());
   }
 }
 

@@ -72,6 +72,9 @@ chaining.isSure = () => activations.running !== undefined;
 rewritten.runningAt = (place) => (activations.running?.isCappedAt(place) ? activations.running : undefined);
 
 export class Activation extends IdleActivation implements Waiter, Unrecorded {
+  override threw = false;
+  override value: unknown = undefined;
+  override line = 0;
   private state: State = 'paused';
   private fate: Fate = 'capped';
   private returnLine = 0;
@@ -179,11 +182,23 @@ export class Activation extends IdleActivation implements Waiter, Unrecorded {
   }
 
   override leave(): void {
-    if (this.isRunning && activations.running !== this) this.leaveThoseAbove();
-    if (this.threw || !this.awaitsResult()) this.conclude();
+    if (this.isOnlyCounted()) this.close();
+    else this.finish();
     if (this.isRunning) this.stop();
     this.state = 'left';
     activations.delegating = undefined;
+  }
+
+  /** Most calls of a real program. It is short, since V8 compiles a copy of it into each hot function. */
+  private isOnlyCounted(): boolean {
+    const { value } = this;
+    const isUneventful = this.fate === 'capped' && !this.threw && !this.failedChild && !this.clauses;
+    return isUneventful && activations.running === this && typeof value !== 'object' && typeof value !== 'function';
+  }
+
+  private finish(): void {
+    if (this.isRunning && activations.running !== this) this.leaveThoseAbove();
+    if (this.threw || !this.awaitsResult()) this.conclude();
   }
 
   // The stack of running activations.

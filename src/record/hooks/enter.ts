@@ -2,6 +2,7 @@
 import { elapsed } from '../call/elapsed.js';
 import { readDue } from '../call/promises.js';
 import type { CallPlace, RecordedCall } from '../call/recorded-call.js';
+import type { Site } from '../call/site.js';
 import { clausesOf, isFiltering, matchesAtStart } from '../call/when/when.js';
 import { guarded, guardedFirst } from '../../core/runtime/guard.js';
 import { currentPlace } from '../../core/runtime/place.js';
@@ -39,10 +40,8 @@ export function enter(description: string, values: unknown[]): IdleActivation {
   if (!site) return idle;
   const here = currentPlace() as CallPlace | undefined;
   if (here?.session?.quiet && (!captures.seeRewrittenCode || site.isCaptureCallback)) return idle;
-  if (here?.call?.awaitingBody && guarded('read a function', () => site.isBodyOf(here.call!)))
-    return adopt(site, values, here.call).begin(here);
-  if (here?.deferred?.awaitingBody && guarded('read a function', () => site.isBodyOf(here.deferred!)))
-    return joinDeferred(site, values, here);
+  if (here?.call?.awaitingBody && isBody(site, here.call)) return adopt(site, values, here.call).begin(here);
+  if (here?.deferred?.awaitingBody && isBody(site, here.deferred)) return joinDeferred(site, values, here);
   if (!site.selected || (site.isTestCallback && testRunner.isAttached && !site.followed)) return idle;
 
   const { running } = activations;
@@ -56,6 +55,10 @@ export function enter(description: string, values: unknown[]): IdleActivation {
   guarded('record a call', record, activation, here, caller === undefined);
   return activation.begin(currentPlace() as CallPlace | undefined);
 }
+
+/** Apart from `enter`, where a closure would cost every call an allocation. */
+const isBody = (site: RewrittenSite, call: { site: Site }): boolean | undefined =>
+  guarded('read a function', () => site.isBodyOf(call));
 
 /** Whether a call is recorded from its start. Any other is capped. */
 function isWanted(activation: Activation, here: CallPlace | undefined, time: number): boolean {

@@ -3,10 +3,10 @@ const { defineProperty } = Reflect;
 /** What rewritten code talks to. This one records nothing, and serves every call that is not to be recorded. */
 export class IdleActivation {
   /** Rewritten code sets these two itself when it throws, since on a full stack it could not call anything. */
-  threw = false;
-  value: unknown;
+  declare threw: boolean;
+  declare value: unknown;
   /** The line that is running, or 0. Rewritten code sets it. */
-  line = 0;
+  declare line: number;
 
   /** Sets the line once `value` has been worked out. */
   at<T>(value: T, line: number): T {

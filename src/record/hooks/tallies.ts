@@ -42,7 +42,7 @@ export function countSkipped(site: Counted, place: CallPlace | undefined): void 
   const call = place?.call?.ended === false ? place.call : undefined;
   const session = place?.session;
   if (site.tally === undefined || site.tally.owner !== (call ?? session)) {
-    site.tally = guarded('count a call', () => tallyOf(site, { session, call }));
+    site.tally = guarded('count a call', tallyOf, site, { session, call });
   }
   if (site.tally) site.tally.count++;
 }
