@@ -14,7 +14,7 @@ parts.loadCollector ??= lazy(() => (require('./collect/collector.js') as typeof 
 parts.applyIntercepts ??= (settings) => intercept().applyIntercepts(settings);
 
 // A child that starts before the first call has to know that the trace file belongs to this run.
-if (/\.(jsonl|html?)\b|\{time\}/i.test(process.env.CALLSIGHT_OUTPUT ?? '')) {
+if (process.env.CALLSIGHT_OUTPUT?.match(/\.(jsonl|html?)\b|\{time\}/i)) {
   lazy(() => require('./core/settings/output-path.js') as typeof OutputPath)().shareRun();
 }
 

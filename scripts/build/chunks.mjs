@@ -2,7 +2,7 @@
 // chunk. Each module belongs to exactly one chunk, which keeps its state single. A chunk exports a loader for each
 // module that others import, and runs a module only when it is first asked for.
 import { dirname, relative, resolve, sep } from 'node:path';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 
 /** The first pattern that matches a path in `src/` names its chunk. */
 const CHUNKS = {
@@ -53,6 +53,10 @@ function moduleAt(folder, specifier) {
   return relative('src', existsSync(`${stem}.tsx`) ? `${stem}.tsx` : `${stem}.ts`).replaceAll(sep, '/');
 }
 
+/** Not one in a comment's code span. */
+const LAZY_IMPORT = /(?<!`.*)\brequire\('(\.[^']+)'\)/g;
+const fromChunk = (module) => `require('./${chunkFile(chunkOf(module))}')['${module}']()`;
+
 const isInSource = (importer) => importer !== '' && !relative('src', dirname(importer)).startsWith('..');
 
 /**
@@ -63,7 +67,7 @@ export function linkChunks({ isOwn, exportsOf, wanted, lazyPackages }) {
   return {
     name: 'link chunks',
     setup({ onResolve, onLoad }) {
-      onResolve({ filter: /.*/, namespace: 'link' }, ({ path }) => ({ path, external: true }));
+      onResolve({ filter: /^\.\/callsight-\w+\.js$/ }, ({ path }) => ({ path, external: true }));
       onResolve({ filter: /^[^.]/ }, ({ path, importer, kind }) => {
         if (!isInSource(importer)) return undefined;
         // That file looks for the program's own copy of the API.
@@ -79,15 +83,22 @@ export function linkChunks({ isOwn, exportsOf, wanted, lazyPackages }) {
         if (isEmbedded(module)) return { path: `./${outputName(module)}`, external: true };
         if (isOwn(module, kind)) return undefined;
         wanted.add(module);
-        return { path: module, namespace: 'link', suffix: kind === 'require-call' ? '?whole' : '' };
+        return { path: module, namespace: 'link' };
       });
-      onLoad({ filter: /.*/, namespace: 'link' }, ({ path, suffix }) => {
-        const loaded = `require('./${chunkFile(chunkOf(path))}')['${path}']()`;
-        // Constants, because a call through the getters of a module object is slower.
-        const names = exportsOf.get(path).join(', ');
-        return {
-          contents: suffix ? `module.exports = ${loaded};` : `export const { ${names} } = ${loaded};`,
-        };
+      // Constants, because a call through the getters of a module object is slower.
+      onLoad({ filter: /.*/, namespace: 'link' }, ({ path }) => ({
+        contents: `export const { ${exportsOf.get(path).join(', ')} } = ${fromChunk(path)};`,
+      }));
+      // A `require` is replaced where it stands, since a module for each would have to be set up at every start.
+      onLoad({ filter: /\.ts$/, namespace: 'file' }, ({ path }) => {
+        if (!isInSource(path)) return undefined;
+        const contents = readFileSync(path, 'utf8').replace(LAZY_IMPORT, (call, specifier) => {
+          const module = moduleAt(dirname(path), specifier);
+          if (isEmbedded(module) || isOwn(module, 'require-call')) return call;
+          wanted.add(module);
+          return fromChunk(module);
+        });
+        return { contents, loader: 'ts' };
       });
     },
   };

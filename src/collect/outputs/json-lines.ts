@@ -25,7 +25,7 @@ const IS_REMOTE = 0x200;
 const ACTIVE = /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 const NOT_PLAIN = /[^\x20\x21\x23-\x5b\x5d-\x7e]/;
 const MAX_KEYS = 2000;
-const MAX_KEPT_LENGTH = 4000;
+const MAX_KEPT_LENGTH = 8000;
 const MAX_COMMON_LENGTH = 300;
 const NO_VALUE = Symbol();
 
