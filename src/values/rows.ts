@@ -1,7 +1,6 @@
 // An ORM's row keeps its columns in one field, among its bookkeeping, and offers each through an accessor of its
 // class. No library is named here: any class that does so, and has a `toJSON`, is shown by its data.
-import type { Runtime, Session } from 'node:inspector';
-import { runInThisContext } from 'node:vm';
+import { proxyTarget } from './internal-slots.js';
 import type { Lineage } from './lineage.js';
 import {
   dataProperty,
@@ -76,7 +75,6 @@ export function viewObjectId(id: object, { name }: Lineage): View | undefined {
     : undefined;
 }
 
-const HANDOVER = 'callsight.proxy';
 const targets = new WeakMap<object, unknown>();
 
 export const isTargetKnown = (proxy: object): boolean => targets.has(proxy);
@@ -86,41 +84,16 @@ export const isTargetKnown = (proxy: object): boolean => targets.has(proxy);
  * running a trap. Undefined where there is no inspector, and for any other proxy.
  */
 export function arrayBehind(proxy: object): object | undefined {
-  if (!targets.has(proxy)) targets.set(proxy, targetOf(proxy));
+  if (!targets.has(proxy)) targets.set(proxy, standsForArray(proxy) ? proxyTarget(proxy) : undefined);
   const target = targets.get(proxy);
   return !isProxy(target) && Array.isArray(target) ? target : undefined;
 }
 
-function targetOf(proxy: object): unknown {
-  const global = runInThisContext('globalThis') as Record<symbol, unknown>;
-  const slot = `globalThis[Symbol.for('${HANDOVER}')]`;
-  let session: Session | undefined;
-  const ask = <Answer>(method: string, params: object): Answer => {
-    let answer: unknown;
-    // A session in the same thread answers before `post` returns.
-    session!.post(method, params, (_error, result) => (answer = result));
-    return answer as Answer;
-  };
+function standsForArray(proxy: object): boolean {
   try {
-    if (!Array.isArray(proxy)) return undefined;
-    global[Symbol.for(HANDOVER)] = proxy;
-    session = new (process.getBuiltinModule('node:inspector').Session)();
-    session.connect();
-    const { objectId } = ask<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression: slot }).result;
-    const { internalProperties } = ask<Runtime.GetPropertiesReturnType>('Runtime.getProperties', {
-      objectId,
-      ownProperties: true,
-    });
-    const target = internalProperties!.find(({ name }) => name === '[[Target]]')!.value!;
-    ask('Runtime.callFunctionOn', {
-      objectId: target.objectId,
-      functionDeclaration: `function () { ${slot} = this }`,
-    });
-    return global[Symbol.for(HANDOVER)];
+    return Array.isArray(proxy);
   } catch {
-    return undefined;
-  } finally {
-    session?.disconnect();
-    Reflect.deleteProperty(global, Symbol.for(HANDOVER));
+    // It has been revoked.
+    return false;
   }
 }

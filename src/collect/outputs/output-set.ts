@@ -12,11 +12,11 @@ import type * as HtmlFile from './html-file.js';
 import type * as JsonlFile from './jsonl-file.js';
 import type * as KeptRun from './kept-run.js';
 import type { Output } from './output.js';
-import type * as Text from './text.js';
+import type * as Text from './text-file.js';
 
 const load = {
   console: lazy(() => require('./folding-console.js') as typeof Console),
-  text: lazy(() => require('./text.js') as typeof Text),
+  text: lazy(() => require('./text-file.js') as typeof Text),
   otlp: lazy(() => require('../otlp/output.js') as typeof Otlp),
   jsonl: lazy(() => require('./jsonl-file.js') as typeof JsonlFile),
   html: lazy(() => require('./html-file.js') as typeof HtmlFile),

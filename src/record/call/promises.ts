@@ -9,9 +9,8 @@ import { types } from 'node:util';
 import { now } from '../../core/runtime/clock.js';
 import { guarded } from '../../core/runtime/guard.js';
 import { runAt, type Place } from '../../core/runtime/place.js';
-import { lazy } from '../../core/runtime/shared.js';
+import { proxyTarget, readPromise } from '../../values/internal-slots.js';
 import { getPrototypeOf, GETTER, holderOf, isProxy, ownValue, PROXY } from '../../values/properties.js';
-import type * as Inspector from './source/inspector.js';
 
 export interface Outcome {
   threw: boolean;
@@ -32,7 +31,6 @@ export interface Waiter {
  */
 export type Eventual = 'promise' | 'thenable' | 'getter' | 'proxy';
 
-const inspector = lazy(() => require('./source/inspector.js') as typeof Inspector);
 const { apply } = Reflect;
 const { then } = Promise.prototype;
 const { nextTick } = process;
@@ -71,7 +69,7 @@ export function resultKind(value: unknown): Eventual | undefined {
   if (kind !== 'proxy') return kind;
   const proxy = value as object;
   if (!thenableProxies.has(proxy)) {
-    const isThenable = () => isProxy(proxy) && resultKind(inspector().proxyTarget(proxy)) !== undefined;
+    const isThenable = () => isProxy(proxy) && resultKind(proxyTarget(proxy)) !== undefined;
     thenableProxies.set(proxy, guarded('read a result', isThenable) === true);
   }
   return thenableProxies.get(proxy) ? kind : undefined;
@@ -112,7 +110,7 @@ export function stopWatching(promise: object, waiter: Waiter): void {
 
 /** For a call that is about to be shown as unfinished. */
 export function readNow(promise: object, waiter: Waiter): void {
-  const outcome = inspector().readPromise(promise);
+  const outcome = readPromise(promise);
   if (outcome !== 'pending' && (outcome || isWatched(promise))) waiter.settle(outcome);
   stopWatching(promise, waiter);
 }
@@ -123,7 +121,7 @@ export function readDue(): void {
     due.delete(promise);
     const waiters = watched.get(promise)!;
     const isRead = waiters.some(({ isCapped, isTested }) => !isCapped || isTested) || mayReadCapped();
-    const outcome = isRead ? inspector().readPromise(promise) : undefined;
+    const outcome = isRead ? readPromise(promise) : undefined;
     if (outcome === 'pending') continue;
     forget(promise);
     tell(waiters, outcome);
