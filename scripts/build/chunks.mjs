@@ -3,6 +3,7 @@
 // module that others import, and runs a module only when it is first asked for.
 import { dirname, relative, resolve, sep } from 'node:path';
 import { existsSync, readFileSync } from 'node:fs';
+import { keepConstants } from './constants.mjs';
 
 /** The first pattern that matches a path in `src/` names its chunk. */
 const CHUNKS = {
@@ -36,6 +37,9 @@ const CHUNKS = {
 /** Packages that every traced process, or one command, would load as many files. Others stay in node_modules. */
 const BUNDLED_PACKAGES =
   /^(@opentelemetry\/(api|context-async-hooks|core|resources|sdk-logs|sdk-trace|semantic-conventions)|@jridgewell\/trace-mapping|@modelcontextprotocol\/server|picomatch)(\/|$)/;
+
+/** Those whose loops run for each value or call that is recorded. */
+const HOT_MODULES = /^(values|record\/(hooks|call|wrap\/invoke)|collect\/(spans|outputs|otlp))/;
 
 export const CHUNK_NAMES = Object.keys(CHUNKS);
 export const chunkFile = (name) => `callsight-${name}.js`;
@@ -90,7 +94,7 @@ export function linkChunks({ isOwn, exportsOf, wanted, lazyPackages }) {
         contents: `export const { ${exportsOf.get(path).join(', ')} } = ${fromChunk(path)};`,
       }));
       // A `require` is replaced where it stands, since a module for each would have to be set up at every start.
-      onLoad({ filter: /\.ts$/, namespace: 'file' }, ({ path }) => {
+      onLoad({ filter: /\.ts$/, namespace: 'file' }, async ({ path }) => {
         if (!isInSource(path)) return undefined;
         const contents = readFileSync(path, 'utf8').replace(LAZY_IMPORT, (call, specifier) => {
           const module = moduleAt(dirname(path), specifier);
@@ -98,7 +102,8 @@ export function linkChunks({ isOwn, exportsOf, wanted, lazyPackages }) {
           wanted.add(module);
           return fromChunk(module);
         });
-        return { contents, loader: 'ts' };
+        if (!HOT_MODULES.test(relative('src', path).replaceAll(sep, '/'))) return { contents, loader: 'ts' };
+        return { contents: await keepConstants(contents, path), loader: 'js' };
       });
     },
   };
