@@ -40,6 +40,17 @@ function assertOneTrace(spans, ways) {
 }
 
 describe('the children of a run', { concurrency: 3 }, () => {
+  test('a tool that writes NODE_OPTIONS anew, as Next.js 15 does, leaves one preload in them', async () => {
+    const { stdout, stderr } = await app({
+      'main.js': `const { values } = require('node:util').parseArgs({ args: process.env.NODE_OPTIONS.replaceAll('"', '').split(' '), strict: false });
+        const env = { ...process.env, NODE_OPTIONS: '--require=' + values.require };
+        require('node:child_process').fork('child.js', { env });`,
+      'child.js': '(function work() { console.log(process.env.NODE_OPTIONS); })();',
+    }).run(['main.js']);
+    assert.match(stdout, /^--require=\S+register\.js\n$/);
+    assert.deepEqual(callsIn(stderr), ['work()']);
+  });
+
   test('child processes and workers join the trace under the call that started them', async () => {
     const ways = [
       'spawn',

@@ -62,11 +62,20 @@ export function anchoredOutputs(outputs: readonly string[], root: string): strin
 
 export const PRELOAD = ownFile('register.js');
 
-const PRELOAD_OPTION = `--require "${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
+const QUOTED = `"${PRELOAD.replace(/["\\]/g, '\\$&')}"`;
+/** One word, because Next.js 15 writes the options anew, and would join the values of two that are apart. */
+const PRELOAD_OPTION = `--require=${QUOTED}`;
+
+/** In any spelling. */
+const preloadIn = (nodeOptions: string): string | undefined =>
+  [PRELOAD_OPTION, `--require ${QUOTED}`, `--require=${PRELOAD}`].find((option) =>
+    nodeOptions.includes(option),
+  );
 
 /** `--require`, because `--import` sends a CommonJS program through another loader and so reorders its ticks. */
 export function withPreload(nodeOptions = ''): string {
-  return nodeOptions.includes(PRELOAD_OPTION) ? nodeOptions : `${PRELOAD_OPTION} ${nodeOptions}`.trimEnd();
+  return preloadIn(nodeOptions) ? nodeOptions : `${PRELOAD_OPTION} ${nodeOptions}`.trimEnd();
 }
 
-export const withoutPreload = (nodeOptions: string): string => nodeOptions.replace(PRELOAD_OPTION, '').trim();
+export const withoutPreload = (nodeOptions: string): string =>
+  nodeOptions.replace(preloadIn(nodeOptions) ?? '', '').trim();
