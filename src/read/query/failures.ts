@@ -45,6 +45,15 @@ export function linkFailures(run: Run): void {
     return undefined;
   }
 
+  /** A framework may catch a callee's error, and report it on the request. */
+  function reportedBy(id: CallId): CallId | undefined {
+    const reports = run.call(id).notes.filter(({ level }) => level === 'exception');
+    return calleeOf(id, (callee) => {
+      const error = errorOf(callee);
+      return reports.some(({ text }) => error && text === errorTitle(error.name, error.message));
+    });
+  }
+
   const leadsTo = (from: CallId, id: CallId): boolean => {
     for (let at = from; at > 0; at = cameFrom[at]!) if (at === id) return true;
     return false;
@@ -56,7 +65,9 @@ export function linkFailures(run: Run): void {
     // One that failed with no error of its own, such as a request with status 500, owes it to any callee's.
     const source = error
       ? sourceOf(id, error)
-      : hasNoError(run, id) && (calleeOf(id, () => true) ?? furthest.get(id));
+      : hasNoError(run, id)
+        ? (calleeOf(id, () => true) ?? furthest.get(id))
+        : reportedBy(id);
     // Only a call that ended after its caller can close a ring.
     if (source && !(awaited.has(id) && leadsTo(source, id))) cameFrom[id] = source;
     if (source && end[source]! >= end[id]!) awaited.add(source);

@@ -72,6 +72,16 @@ export const containing = (text: string): Wanted => ({
   pattern: equalTo(text).pattern,
 });
 
+/** Strings that have the number in them, as JSON does, or a database's decimal with its last zeros. */
+export function spelling(number: number): Wanted {
+  const zeros = Number.isInteger(number) ? '(\\.0+)?' : '0*';
+  const pattern = new RegExp(`(?<![\\w.-])${String(number).replace(/[.+]/g, '\\$&')}${zeros}(?!\\w|\\.\\d)`);
+  return {
+    test: (value) => pattern.test(stringOf(value) ?? ''),
+    pattern: containing(String(number)).pattern,
+  };
+}
+
 /** The shallowest part that passes. */
 function sightingIn(reading: Reading, id: CallId, { test }: Wanted): Sighting | undefined {
   const pending = [{ part: reading.value, path: reading.name, depth: 0 }];

@@ -25,7 +25,7 @@ import { InputProblem } from './problem.js';
 import { orphanWarning, toLogRecord, toSpanRecord } from './records.js';
 
 /** Raise it whenever `Index`, or a rule by which it is made, changes. */
-const INDEX_VERSION = 5;
+const INDEX_VERSION = 6;
 const PAGE_BYTES = 128 * 1024;
 const MAX_PAGES = 32;
 

@@ -376,6 +376,15 @@ test('a request that failed with no error owes it to the error that got furthest
   assert.match(show([]).answerOf(run, {}).text(), /2 errors[^]*404 +\(it probably failed @1 POST/);
 });
 
+test('an error that a framework reports on the request began in the callee that threw it', async () => {
+  const page = call('Page', {}, undefined, [], { throws: 'no fee' });
+  const spans = spansOf([call('GET /page', {}, 500, [page])]);
+  const [request, thrower] = ['GET /page', 'Page'].map((name) => spans.find((span) => span.name === name));
+  Object.assign(request, { status: { code: 2 }, events: thrower.events });
+  const run = runOf(assemble((await read(linesOf(spans, 500))).records));
+  assert.deepEqual(names(why([]).answerOf(run, {}).data()), ['Page', 'GET /page']);
+});
+
 test('an answer names the run once, unless the asker chose it', () => {
   for (const [question, args] of [
     [show],

@@ -30,7 +30,7 @@ function loose() { return this?.x; }
 function quote(password) {
   const x = 1;
   { const x = 2; }
-  return { price: 12, major: '10' };
+  return { price: 12, major: '10', body: '{"total":"45.50"}' };
 }
 const leaf = (n) => n;
 const hot = (n) => leaf(n % 2);
@@ -84,6 +84,8 @@ test('a near miss is offered, and said to be one', () => {
       /^No recorded value equals .*\n346.79999999999995, which rounds to it, first/,
     );
   assert.doesNotMatch(ask(why, '346.81'), /rounds/);
+  assert.match(ask(why, '45.5'), /^No recorded value equals 45.5.\nIn a string, it first appeared.*quote/);
+  assert.doesNotMatch(ask(why, '45'), /In a string/);
   assert.match(ask(find, 'quote', '--where', 'return.major>9'), /return.major is a string/);
   assert.match(ask(find, '--where', 'result.price=12'), /--where return.price=12/);
 });

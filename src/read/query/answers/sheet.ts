@@ -6,6 +6,7 @@ import { leafRows, lineOfReturn, openingRow, shownName, testTitle } from '../../
 import { cutToWidth, fairShare, startOf, widthOf } from '../../text/columns.js';
 import { fitShape } from '../../text/format-value.js';
 import { piece, plain, quiet, widthOfPieces, type Piece } from '../../text/row.js';
+import { ioPieces } from '../../text/io-rows.js';
 import { safeText } from '../../text/safe-text.js';
 import { formatCount, formatPosition } from '../../text/wording.js';
 import { siteOf, type CallId, type Run } from '../run.js';
@@ -111,7 +112,12 @@ export class Sheet {
   /** `@4 discount` */
   mention(id: CallId): Piece[] {
     const { name, test } = siteOf(this.run, id);
-    return [quiet(`@${id} `), this.clipped(piece('name', test ? testTitle(name) : shownName({ name })))];
+    // A request with no route is named only by its method.
+    const request = /^[A-Z]+$/.test(name) ? ioPieces(this.run.call(id))?.[0] : undefined;
+    return [
+      quiet(`@${id} `),
+      this.clipped(request ?? piece('name', test ? testTitle(name) : shownName({ name }))),
+    ];
   }
 
   /** With as much of the path as tells files apart, and a package's files from the project's. */

@@ -12,6 +12,7 @@ import {
   isCommon,
   roundingTo,
   sightingsOf,
+  spelling,
   type Sighting,
   type Sightings,
   type Wanted,
@@ -99,6 +100,7 @@ function nearMiss(
     ]);
     ways.splice(decimals > 0 && typeof value === 'number' ? 0 : 1, 0, ...rounded);
   }
+  if (typeof value === 'number' && !isCommon(value)) ways.push([spelling(value), 'In a string, it']);
   for (const [wanted, lead] of ways) {
     const found = sightingsOf(run, wanted, MAX_SIGHTINGS, onProgress);
     const [first] = found.list;
