@@ -36,7 +36,20 @@ export const SHOPS = {
     console.log('port', app.getHttpServer().address().port);`,
 };
 
+const POSTGRES = `const sql = postgres({ host: '127.0.0.1', port: process.env.PG_PORT, user: 'shop', database: 'postgres', max: 1 });
+  async function main() {
+    await sql\`CREATE TEMP TABLE users (id int PRIMARY KEY, password text)\`;
+    await sql\`INSERT INTO users (id, password) VALUES (\${1}, \${'letmein'})\`;
+    try { await sql\`SELECT nothing\`; } catch (error) { console.log(error.code); }
+    await sql.begin(async function rename(within) { await within\`UPDATE users SET id = 2\`; });
+    console.log([...(await sql.unsafe('SELECT id FROM users WHERE id = $1', [1]))]);
+    await sql.end();
+  }
+  main();`;
+
 export const PROGRAMS = {
+  'postgres.cjs': `const postgres = require('postgres'); ${POSTGRES}`,
+  'postgres.mjs': `import postgres from 'postgres'; ${POSTGRES}`,
   'tsconfig.json': '{ "compilerOptions": { "experimentalDecorators": true, "module": "nodenext" } }',
   'pg.cjs': `${REQUIRES} const pool = ${POOL};
     function done(id) { if (id === 2) pool.end(); }

@@ -7,7 +7,8 @@ import { cli } from '../support/program.mjs';
 import { startPostgres, startRedis } from './databases.mjs';
 import { PROGRAMS, SHOPS } from './programs.mjs';
 
-const PACKAGES = `pg@8.23.1 ioredis@6.2.0 redis@6.4.0 knex@3.3.0 drizzle-orm@0.45.4 typeorm@1.1.4
+const PACKAGES =
+  `pg@8.23.1 postgres@3.4.11 ioredis@6.2.0 redis@6.4.0 knex@3.3.0 drizzle-orm@0.45.4 typeorm@1.1.4
   express@5.3.0 express4@npm:express@4.22.3 fastify@5.12.10 reflect-metadata@0.2.2 rxjs@7.8.2
   @nestjs/core@12.7.0 @nestjs/common@12.7.2 @nestjs/platform-express@12.6.3`.split(/\s+/);
 
@@ -94,6 +95,22 @@ describe('servers and their databases', { concurrency: 2 }, () => {
       ['postgresql', 'postgres', '127.0.0.1', postgres.port],
     );
   });
+
+  for (const file of ['postgres.cjs', 'postgres.mjs']) {
+    test(`${file}: templates, transactions, failures and secrets`, async () => {
+      const { text, spans, file: trace } = await traceOf(file);
+      assert.equal(
+        shapeOf(spans[0]),
+        'main(CREATE users, INSERT users, SELECT, BEGIN, rename(UPDATE users), COMMIT, SELECT users)',
+      );
+      assertRows(text, [
+        'VALUES ($1, $2) [ 1, [redacted] ] → 1 row changed',
+        'SELECT nothing ✖ ',
+        'SELECT id FROM users WHERE id = $1 [ 1 ] → 0 rows',
+      ]);
+      assert.doesNotMatch(trace, /letmein/);
+    });
+  }
 
   test('ioredis and redis', async () => {
     const { text, spans, file } = await traceOf('redis.mjs');

@@ -9,10 +9,10 @@ type WhenLine = When.WhenLine;
 const whenLines = lazy(() => require('../model/when.js') as typeof When);
 
 /**
- * `shown`: a call is recorded. `root`: a call has what the path starts from. `secret`, `cut`: the condition could
+ * `request`: the name is a route, and has a condition. `shown`: a call is recorded. `root`: a call has what the path starts from. `secret`, `cut`: the condition could
  * not be decided. `names` and `calls` have a detail: the names that a call has, and a count.
  */
-export type WhenFact = 'called' | 'shown' | 'root' | 'secret' | 'cut' | 'names' | 'calls';
+export type WhenFact = 'called' | 'request' | 'shown' | 'root' | 'secret' | 'cut' | 'names' | 'calls';
 
 export const whenFacts = shared('when', () => ({
   known: new Set<string>(),
@@ -55,6 +55,8 @@ function reason({ name, condition }: WhenLine, detailsOf: (kind: WhenFact) => st
   const saw = (kind: WhenFact): boolean => detailsOf(kind).length > 0;
   if (!condition || !saw('called'))
     return `no traced function or route named ${name} was called. Use a name from the trace, such as total or Cart.total.`;
+  if (saw('request'))
+    return `a request is chosen as it arrives, so only by its route or path, such as 'GET /orders/7'. For a condition, record all and use find --where.`;
   const { root, steps } = condition;
   const path = [root, ...steps].join('.');
   const count = detailsOf('calls').reduce((sum, detail) => sum + parseInt(detail), 0);

@@ -4,7 +4,7 @@ import { guarded } from '../../core/runtime/guard.js';
 import { dataProperty } from '../../values/properties.js';
 import { wrapMongoConnection } from './mongodb.js';
 import { wrapMysqlConnection } from './mysql.js';
-import { wrapPgClient } from './postgres.js';
+import { wrapPgClient, wrapPostgresQuery } from './postgres.js';
 import { wrapIoredis } from './redis.js';
 import { wrapSqliteDatabase } from './sqlite.js';
 import { keepingPlace, prototypeOf, wrapMethod } from './wrap.js';
@@ -15,6 +15,8 @@ const wrapMysqlPool = (prototype: unknown): void => wrapMethod(prototype, 'getCo
 const CLASSES = new Map<string, [wrap: (prototype: unknown) => void, name?: string]>([
   ['pg/lib/client', [wrapPgClient]],
   ['pg-pool/index', [(prototype) => wrapMethod(prototype, 'connect', keepingPlace)]],
+  ['postgres/cjs/src/query', [wrapPostgresQuery, 'Query']],
+  ['postgres/src/query', [wrapPostgresQuery, 'Query']],
   ['mysql2/lib/base/connection', [wrapMysqlConnection]],
   ['mysql2/lib/connection', [wrapMysqlConnection]],
   ['mysql2/lib/base/pool', [wrapMysqlPool]],

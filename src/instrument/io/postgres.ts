@@ -1,3 +1,5 @@
+// pg, and postgres.js.
+import { ATTR } from '../../core/model/wire.js';
 import { dataProperty } from '../../values/properties.js';
 import { startClientCall, type ReadResult } from './client-call.js';
 import { setChanges, setRows, statement, type Database } from './sql.js';
@@ -38,5 +40,40 @@ export function wrapPgClient(prototype: unknown): void {
     const result = started.attempt(proceed);
     if (!callsBack) started.endWith(result, readResult);
     return result;
+  });
+}
+
+/** A query of postgres.js. It is a promise that starts at its first `then`. */
+interface Query {
+  executed: boolean;
+  tagged: boolean;
+  strings: string[];
+  args: unknown[];
+  handler: Method;
+  resolve: Method;
+  reject: Method;
+}
+
+const readRows: ReadResult = (call, result) => {
+  if (!Array.isArray(result)) call.span.setAttribute(ATTR.outcomeUnknown, true);
+  else if (result.length > 0 || dataProperty(result, 'command') === 'SELECT')
+    setRows(call, Array.from(result));
+  else setChanges(call, dataProperty(result, 'count'));
+};
+
+export function wrapPostgresQuery(prototype: unknown): void {
+  wrapMethod<Query>(prototype, 'handle', (query, _args, proceed) => {
+    const { executed, tagged, strings, args, handler, resolve, reject } = query;
+    const started = startClientCall(() => {
+      // What a connection asks for itself has no template and no place among the program's queries.
+      if (executed || (handler.name === 'execute' && !tagged)) return undefined;
+      const text = strings.map((part, index) => (index > 0 ? `$${index}` : '') + part).join('');
+      return statement({ system: 'postgresql' }, text, args, false);
+    });
+    if (started) {
+      query.resolve = (result) => (started.succeed(result, readRows), resolve(result));
+      query.reject = (error) => (started.fail(error), reject(error));
+    }
+    return proceed();
   });
 }

@@ -13,6 +13,8 @@ const httpClients = recordingPart(() => require('./http-clients.js') as typeof H
 const redis = recordingPart(() => require('./redis.js') as typeof Redis);
 const servers = recordingPart(() => require('./servers.js') as typeof Servers);
 
+const IMPORTED_CHANNEL = 'callsight.client.imported';
+
 /** Each subscriber takes the message of its own channel, and does not throw. */
 const CHANNELS: Record<string, (message: never) => void> = {
   // Every kind of server accepts its connections here, before it reads from them.
@@ -33,10 +35,12 @@ const CHANNELS: Record<string, (message: never) => void> = {
   'undici:request:error': (message) => httpClients()?.onError(message),
   'tracing:node-redis:command:start': (message) => redis()?.onCommand(message),
   'tracing:node-redis:command:asyncStart': (message) => redis()?.onReply(message),
+  [IMPORTED_CHANNEL]: ({ path, exported }: { path: string; exported: object }) =>
+    databases()?.attach(path, exported),
 };
 
 const CLIENT_FILE =
-  /[/\\]node_modules[/\\]((?:pg|pg-pool|mysql2|ioredis|mongodb|better-sqlite3|libsql)[/\\].*)\.js$/;
+  /[/\\]node_modules[/\\]((?:pg|pg-pool|postgres|mysql2|ioredis|mongodb|better-sqlite3|libsql)[/\\].*)\.js$/;
 
 let isOn = false;
 
@@ -53,6 +57,13 @@ export function watchIo(): void {
 export function attachToClient(file: string, module: { exports: unknown }): void {
   const path = isOn ? CLIENT_FILE.exec(file)?.[1] : undefined;
   if (path) databases()?.attach(path.replaceAll('\\', '/'), module.exports);
+}
+
+/** For a client's ES module, whose loader may be on another thread: code for its end, which hands its class over. */
+export function handoverFor(url: string): string | undefined {
+  if (!url.endsWith('/node_modules/postgres/src/query.js')) return undefined;
+  const channel = `process.getBuiltinModule('node:diagnostics_channel').channel('${IMPORTED_CHANNEL}')`;
+  return `\n;${channel}.publish({ path: 'postgres/src/query', exported: { Query: typeof Query === 'function' && Query } });`;
 }
 
 /**

@@ -2,6 +2,7 @@
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isSection } from '../../core/settings/config-file.js';
+import { handoverFor } from '../io/watch.js';
 import { isViteChunk, withServerPlugin } from '../frameworks/vite.js';
 import { viteShim } from '../runners/attach.js';
 import type { TypeScriptJob } from '../typescript/compile.js';
@@ -76,6 +77,9 @@ export class ModuleHooks {
     if (!file || result.source == null || !/^(module|commonjs)(-typescript)?$/.test(format)) return result;
     if (this.preparer.isTracing && isViteChunk(url) && !this.preparer.mayWant(file))
       return { ...result, source: withServerPlugin(textOf(result.source)) };
+    const handover = this.preparer.isTracing && handoverFor(url);
+    if (handover && !this.preparer.mayWant(file))
+      return { ...result, source: textOf(result.source) + handover };
     const isTyped = isTypeScript(file);
     if (!isTyped && !this.preparer.mayWant(file)) return result;
     const source = textOf(result.source);

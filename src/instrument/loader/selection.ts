@@ -18,7 +18,7 @@ const picomatch = lazy(() => require('picomatch') as typeof Picomatch);
 const slashed = (path: string, { sep } = nativePaths): string =>
   sep === '/' ? path : path.replaceAll(sep, '/');
 
-const INSTALLED = /(^|\/)(node_modules|\.yarn)\//;
+const INSTALLED = /(^|\/)(node_modules|\.yarn|\.svelte-kit\/generated)\//;
 const PACKAGE_MANAGER =
   /\/(node_modules|nodejs)\/(npm|pnpm|yarn|corepack)\/|\/node\/corepack\/|\/\.yarn\/releases\/|\/\.pnp\.[\w.]+$|\/bin\/(npm|npx|pnpm|yarn)(-cli)?(\.c?js)?$/;
 // The recorder runs on these, so tracing them would trace the tracing.

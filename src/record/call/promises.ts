@@ -10,7 +10,16 @@ import { now } from '../../core/runtime/clock.js';
 import { guarded } from '../../core/runtime/guard.js';
 import { runAt, type Place } from '../../core/runtime/place.js';
 import { proxyTarget, readPromise } from '../../values/internal-slots.js';
-import { getPrototypeOf, GETTER, holderOf, isProxy, ownValue, PROXY } from '../../values/properties.js';
+import {
+  dataProperty,
+  getPrototypeOf,
+  GETTER,
+  holderOf,
+  isObject,
+  isProxy,
+  ownValue,
+  PROXY,
+} from '../../values/properties.js';
 
 export interface Outcome {
   threw: boolean;
@@ -86,6 +95,14 @@ function isPlain(promise: object): boolean {
   const holder = holderOf(promise, 'constructor');
   if (!holder || holder === PROXY || holder === promise) return false;
   return isBasePrototype(holder) && ownValue(holder, 'constructor') !== GETTER;
+}
+
+/** Whether `await` would call its `then`, as it does for all but a promise whose constructor is the language's. */
+export function isRunByAwait(value: unknown): boolean {
+  if (eventualKind(value) !== 'thenable') return false;
+  if (!isPromise(value)) return true;
+  const prototype = dataProperty(dataProperty(value, 'constructor'), 'prototype');
+  return isObject(prototype) && !isProxy(prototype) && !isBasePrototype(prototype);
 }
 
 /** `isHandled` says that the program is sure to add a handler. */

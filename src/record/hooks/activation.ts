@@ -16,6 +16,7 @@ import {
   chaining,
   eventualKind,
   isPromise,
+  isRunByAwait,
   noteHandled,
   readNow,
   resultKind,
@@ -142,8 +143,7 @@ export class Activation extends IdleActivation implements Waiter, Unrecorded {
     const place = this.state === 'running' ? this.call?.place : undefined;
     this.suspend();
     noteHandled(value);
-    const isLazy = place && eventualKind(value) === 'thenable' && !isPromise(value);
-    return isLazy ? (standInFor(value as object, place) as T) : value;
+    return place && isRunByAwait(value) ? (standInFor(value as object, place) as T) : value;
   }
 
   override delegate<T>(iterable?: T): T | undefined {
@@ -193,7 +193,9 @@ export class Activation extends IdleActivation implements Waiter, Unrecorded {
   private isOnlyCounted(): boolean {
     const { value } = this;
     const isUneventful = this.fate === 'capped' && !this.threw && !this.failedChild && !this.clauses;
-    return isUneventful && activations.running === this && typeof value !== 'object' && typeof value !== 'function';
+    return (
+      isUneventful && activations.running === this && typeof value !== 'object' && typeof value !== 'function'
+    );
   }
 
   private finish(): void {

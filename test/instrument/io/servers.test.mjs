@@ -82,6 +82,8 @@ describe('requests served', { concurrency: 3 }, () => {
       chosen.spans.filter(({ parent }) => !parent).map(shapeOf),
       requests.slice(0, 5).map(shapeOf),
     );
+    const { stderr } = await made.run(['--when', 'GET /boom query.page=2', 'main.cjs']);
+    assert.match(stderr, /--when matched nothing: a request is chosen .* only by its route or path/);
   });
 
   test('with the middleware there is still one span, and the panel has its calls', async () => {

@@ -51,7 +51,8 @@ export class Clause {
   /** `name` has a route, or a path that the clause's own route may fit. */
   meetsRequest(name: string): boolean {
     if (!this.isNamed(name) && !this.route.test(name)) return false;
-    this.note(this.condition ? 'called' : 'shown');
+    this.note('called');
+    this.note(this.condition ? 'request' : 'shown');
     return !this.condition;
   }
 
