@@ -15,6 +15,8 @@ const FACTS = [
   'failed',
   // A line has already said why nothing is traced.
   'excused',
+  // The program has a compiler of its own behind `require`, such as ts-node.
+  'ownCompiler',
 ] as const;
 
 const PATTERN_FACTS = {
@@ -56,5 +58,8 @@ export function note({ names, flags, folder }: Facts, fact: Fact): void {
   const isNew = Atomics.exchange(flags, names.indexOf(fact), 1) === 0;
   if (isNew && folder) leaveMark(folder, 'fact', fact);
 }
+
+export const hasFact = ({ names, flags }: Facts, fact: Fact): boolean =>
+  Atomics.load(flags, names.indexOf(fact)) === 1;
 
 export const listFacts = ({ names, flags }: Facts): Fact[] => names.filter((_fact, index) => flags[index]);

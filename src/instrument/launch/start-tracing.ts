@@ -22,7 +22,7 @@ import { explainSilence } from './advice.js';
 import { missingCode } from './boot.js';
 import { createAdditions } from './child-environment.js';
 import type * as Children from './children.js';
-import { createFacts, listFacts, note, type Facts } from './facts.js';
+import { createFacts, hasFact, listFacts, note, type Facts } from './facts.js';
 import { GRACE, inheritedRun, stderrIdentity, type RunContext } from './run-context.js';
 import { leaveMark, markPath, openRunFolder, readMarks, routeStderr, type RunFolder } from './run-folder.js';
 
@@ -116,7 +116,7 @@ function beginRun(run: RunContext, facts: Facts, { include, vars }: Settings): (
 
 function saveCompiledCode(facts: Facts): void {
   // A process that has recorded nothing has compiled too little to spare the others.
-  if (!listFacts(facts).includes('recorded')) return;
+  if (!hasFact(facts, 'recorded')) return;
   try {
     for (const [path, content] of missingCode()) {
       // A reader sees a whole file or none.

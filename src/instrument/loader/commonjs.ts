@@ -6,6 +6,7 @@ import { isAbsolute, join } from 'node:path';
 import { state } from '../../core/runtime/state.js';
 import { followHotUpdates, muteOwnSpans, withoutTraceHeaders } from '../frameworks/next.js';
 import { attachToClient } from '../io/watch.js';
+import { note } from '../launch/facts.js';
 import type { Format } from '../rewrite/parse.js';
 import { attachToRunner } from '../runners/attach.js';
 import { resolveAsTypeScript, sourceOfMissingFile } from '../typescript/resolve.js';
@@ -56,6 +57,7 @@ export function hookCommonJs(preparer: Preparer, startHooks: (() => void) | unde
     const result = mayBeModule
       ? rewritingRequiredImports(preparer, () => compile.call(this, source, file, format))
       : compile.call(this, source, file, format);
+    if ('.ts' in internals._extensions) note(preparer.plan.facts, 'ownCompiler');
     if (preparer.isTracing) attachToRunner(file, this);
     attachToClient(file, this);
     if (preparer.isTracing) muteOwnSpans(file, this);

@@ -2,6 +2,7 @@
 import type { LoadFnOutput, LoadHookContext, ResolveFnOutput, ResolveHookContext } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isSection } from '../../core/settings/config-file.js';
+import { hasFact } from '../launch/facts.js';
 import { handoverFor } from '../io/watch.js';
 import { isViteChunk, withServerPlugin } from '../frameworks/vite.js';
 import { viteShim } from '../runners/attach.js';
@@ -68,6 +69,9 @@ export class ModuleHooks {
     if (file && LACKS_ATTRIBUTE.includes(codeOf(error)) && this.typeScriptImporters.has(url))
       return { format: 'module', source: jsonFacade(url, file), shortCircuit: true };
     if (!file || !isTypeScript(file) || codeOf(error) !== 'ERR_UNKNOWN_FILE_EXTENSION') throw error;
+    // A runner such as mocha falls back on `require` at this error, and so reaches that compiler.
+    const isForProgram = url !== this.entry && !this.typeScriptImporters.has(url);
+    if (isForProgram && hasFact(this.preparer.plan.facts, 'ownCompiler')) throw error;
     return this.compile(url, file, readText(file));
   }
 

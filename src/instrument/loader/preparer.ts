@@ -81,7 +81,7 @@ export class Preparer {
   private readonly select: (file: string, source?: string) => Verdict;
   private readonly noteIncluded: ((file: string) => void) | undefined;
 
-  constructor(private readonly plan: Plan) {
+  constructor(readonly plan: Plan) {
     this.isTracing = plan.selection !== undefined;
     this.select = plan.selection ? createSelector(plan.selection) : () => 'dependency';
     this.noteIncluded = plan.selection && watchIncludes(plan.selection, plan.facts);
