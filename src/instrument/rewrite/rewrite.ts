@@ -29,6 +29,8 @@ export interface RewriteOptions extends MapOptions {
   vars: readonly string[];
   /** For compiled code. A function that the map gives no origin is the compiler's own, and is left alone. */
   inputMap?: InputMap;
+  /** The new map leads only as far as the source, for a caller that adds the input map itself. */
+  mapsOneStep?: boolean;
   /** Files whose text, as it is given, may not be what the code was made from. Their functions get no hash. */
   unverified?: readonly string[];
   /** The compiler that strips the types next can cope with `super()` inside a block. oxc, and so Vite, cannot. */
@@ -98,7 +100,7 @@ export function rewrite(source: string, options: RewriteOptions): Rewritten {
     followed: [...followed],
     map() {
       const own = { ...insertions.toMap(pathToFileURL(file).href), version: 3 as const };
-      return remapping()(inputMap ? [own, inputMap] : own, () => null).toString();
+      return remapping()(inputMap && !options.mapsOneStep ? [own, inputMap] : own, () => null).toString();
     },
   };
 }

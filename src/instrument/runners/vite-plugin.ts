@@ -1,16 +1,19 @@
 // The plugin, in the process of vitest or of Vite's server. It rewrites files as their author wrote them, before any
 // other plugin, and gives each project of vitest a setup file that joins the worker to the run.
 import { isAbsolute } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { textIn } from '../../core/runtime/files.js';
+import { mapAddressIn, readMap } from '../../core/runtime/find-source-map.js';
 import { guarded } from '../../core/runtime/guard.js';
 import { ownFile } from '../../core/runtime/own-files.js';
 import { lazy } from '../../core/runtime/shared.js';
 import { readSurroundings } from '../../core/settings/resolve.js';
 import { HOOKS_GLOBAL } from '../../record/hooks/protocol.js';
 import { preload } from '../launch/preload.js';
-import { transform } from '../loader/preparer.js';
+import { transform, type Input } from '../loader/preparer.js';
 import { attach } from './adapters.js';
 import { withPaths } from './map-paths.js';
-import { sayOnce } from './run-notes.js';
+import { sayOnce, thisRun } from './run-notes.js';
 import { optionsIn } from './test-case.js';
 import type * as OwnRun from './vitest-run.js';
 import type { VitestInternals } from './vitest.js';
@@ -41,17 +44,20 @@ const ownRun = lazy(() => require('./vitest-run.js') as typeof OwnRun);
 /** The plugin supplies it. A real file would be left to Node by a config that names all of `node_modules`. */
 const SETUP_FILE = 'virtual:callsight-setup';
 const SETUP_ID = `\0${SETUP_FILE}`;
+const TEST_FILE = /\.(test|spec)\.\w+$/;
+const TOO_OLD = 'the tests run untraced, since explaining them needs vitest 3.1 or later.';
 const SCRIPT = /\.([cm]?[jt]s|[jt]sx)$/;
 
 export function createPlugin(): VitePlugin {
   if (readSurroundings().lockedOffBy !== undefined) return { name: 'callsight' };
   /** Undefined under Vite alone. */
   let vitest: { isTraced(): boolean; setup: string } | undefined;
+  let isUnderVitest = false;
   const api = { vitest: { ignoreFsModuleCache: true, experimental: { ignoreFsModuleCache: true } }, setUp };
 
   function rewritten(source: string, id: string) {
     if (!isAbsolute(id) || !SCRIPT.test(id)) return undefined;
-    const output = transform({ file: id, source, wantsMap: true });
+    const output = transform({ file: id, source, wantsMap: true, ...mapTakenByVite(id, source) });
     return output && { code: output.code, map: withPaths(output.map!) };
   }
 
@@ -83,12 +89,17 @@ export function createPlugin(): VitePlugin {
     enforce: 'pre',
     apply: 'serve',
     api,
+    configResolved({ plugins }: { plugins: VitePlugin[] }): void {
+      isUnderVitest = plugins.some(({ name }) => name.startsWith('vitest:'));
+    },
     configureVitest: (context: VitestContext) => guarded('trace inside vitest', configureVitest, context),
     resolveId: (id: string) => (id === SETUP_FILE ? SETUP_ID : undefined),
     load: (id: string) => (id === SETUP_ID ? vitest?.setup : undefined),
     transform: {
       order: 'pre',
       handler(source: string, id: string, options?: { ssr?: boolean }) {
+        if (isUnderVitest && !vitest && thisRun().explainsTests && TEST_FILE.test(id)) sayOnce(TOO_OLD);
+        if (isUnderVitest && !vitest && thisRun().explainsTests) return undefined;
         // Under Vite alone, only the server's code has the hooks within reach.
         const isTraced = vitest ? vitest.isTraced() : options?.ssr && HOOKS_GLOBAL in globalThis;
         return isTraced ? rewritten(source, id) : undefined;
@@ -96,6 +107,15 @@ export function createPlugin(): VitePlugin {
     },
   };
   return plugin;
+}
+
+/** Vite takes the comment that names a built file's map out of its text, and adds that map to ours in the end. */
+function mapTakenByVite(file: string, source: string): Partial<Input> {
+  const text = /\.[cm]?js$/.test(file) && !mapAddressIn(source) ? textIn(file) : undefined;
+  const address = text?.startsWith(source.trimEnd()) ? mapAddressIn(text) : undefined;
+  // The map's own folder is what its sources start from.
+  const map = address?.match(/^(data:|[^/]+$)/) ? readMap(address, pathToFileURL(file).href) : undefined;
+  return map ? { map: map.text, mapsOneStep: true } : {};
 }
 
 /** vitest evaluates it like a file of the project. Node's own `require` leads out of a vm pool's sandbox. */
