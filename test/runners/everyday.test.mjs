@@ -186,9 +186,32 @@ describe('callsight test', { concurrency: 2 }, () => {
     assert.ok(project.spans().some(({ name }) => name === 'check'));
   });
 
+  test('promise 1: a runner that falls back from import to require reaches the compiler that is behind require', async () => {
+    const project = app({
+      'register.js': `require.extensions['.ts'] = (module) => module._compile('exports.by = "its own compiler"', module.filename);`,
+      'spec.ts': `export const by: string = 'another';`,
+      'runner.js': `import('./spec.ts').catch(() => require('./spec.ts')).then(({ by }) => console.log(by));`,
+    });
+    const args = ['-r', './register.js', 'runner.js'];
+    const [plain, traced] = await Promise.all([project.node(args), project.run(['--', 'node', ...args])]);
+    assert.match(plain.stdout, /compiler|another/);
+    assert.equal(traced.stdout, plain.stdout);
+  });
+
+  test('a vitest that has no hook for plugins runs untraced, and one line says why', async () => {
+    const project = app({
+      'old.js': `const plugin = require(${JSON.stringify(join(root, 'dist/vite.js'))}).callsight();
+        plugin.configResolved({ plugins: [{ name: 'vitest:css-disable' }] });
+        console.log(plugin.transform.handler('function f() {}', __dirname + '/a.test.js', { ssr: true }));`,
+    });
+    const { stdout, stderr } = await explain(project, ['old.js']);
+    assert.equal(stdout, 'undefined\n', stderr);
+    assert.match(stderr, /^callsight: the tests run untraced, since .* vitest 3\.1 or later\.\n$/);
+  });
+
   test('--timeout shows where a test is stuck in a loop', async () => {
     const project = app({
-      'stuck.test.js': `function spin(from) { console.log('spinning'); for (;;); }
+      'stuck.test.js': `function spin(from) { if (from < 90) spin(from + 1); console.log('spinning'); for (;;); }
         require('node:test')('spins', () => { spin(1); });`,
     });
     // The signal stands in for the timeout, whose time a loaded machine may not keep.
@@ -197,7 +220,11 @@ describe('callsight test', { concurrency: 2 }, () => {
     });
     await printed(/spinning/);
     child.kill('SIGTERM');
-    assert.match((await done).stderr, /calls still open at SIGTERM[^]*spins[^]*spin\(from=1\)/);
+    const { stderr } = await done;
+    assert.match(
+      stderr,
+      /calls still open at SIGTERM[^]*spins[^]*spin\(from=1\)[^]*folded[^]*spin\(from=90\)/,
+    );
   });
 
   test('a script with no tests prints no report, and one line says so', async () => {

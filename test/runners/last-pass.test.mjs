@@ -4,6 +4,7 @@ import { chmodSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'no
 import { delimiter, dirname, join } from 'node:path';
 import { describe, test } from 'node:test';
 import { inflateRawSync } from 'node:zlib';
+import { buildSync } from 'esbuild';
 import { LIMITS } from '../../dist/modules/core/model/kept-run.js';
 import { cli, root, start } from '../support/program.mjs';
 import { app, attribute } from '../support/run.mjs';
@@ -127,6 +128,42 @@ Alone, with variables: callsight test --vars discount,Cart.total -- npx vitest r
     assert.match((await project.sh('callsight show 3')).text, /const sum = .*\n +│ sum = 120/);
   });
 
+  test('an edit outside the functions that ran is shown, also in a file that only ran while modules loaded', async () => {
+    const project = shop({
+      'rates.js': 'const BASE = 2;\nexports.rateFor = function rateFor() { return BASE; };',
+      'prices.js': `const rate = require('./rates.js').rateFor();
+        exports.ticket = () => 1;
+        exports.price = function price(n) { return n * rate; };`,
+      'a.test.js': pricesTest(11),
+    });
+    assert.equal((await project.sh(`callsight test ${ONE_FILE}`)).status, 0);
+    project.edit('rates.js', '2', '3');
+    assert.match(
+      (await project.sh(`callsight test ${ONE_FILE}`)).text,
+      /Other code has, in rates\.js\.\n +At rates\.js:1:\n +- const BASE = 2;\n +\+ const BASE = 3;/,
+    );
+    assert.match(
+      (await project.sh('callsight why')).text,
+      /the test rejected came from, callsight why VALUE/,
+    );
+  });
+
+  test('under vitest, a built file of the project is traced through its map', async () => {
+    const files = { 'cart.ts': CART, 'cart.test.ts': CART_TEST.replace('./cart', './dist/cart.mjs') };
+    const project = shop(files, { link: ['vitest'] });
+    const run = () => {
+      const [entryPoints, outfile] = [[project.path('cart.ts')], project.path('dist/cart.mjs')];
+      buildSync({ entryPoints, outfile, minify: true, sourcemap: true, format: 'esm' });
+      return project.sh('callsight test -- node node_modules/vitest/vitest.mjs run');
+    };
+    assert.equal((await run()).status, 0);
+    project.edit('cart.ts', '0.1', '10');
+    assert.match(
+      (await run()).text,
+      /discount\(sum=120\): 0\.1 then, 10 now.*\nChanged since then: discount +cart\.ts:10/,
+    );
+  });
+
   test('a large run outlines a steady test, until it fails or a file that it ran changes', async () => {
     const project = shop({
       'rates.json': '{ "rate": 2 }',
@@ -173,7 +210,11 @@ Alone, with variables: callsight test --vars discount,Cart.total -- npx vitest r
     const { text } = await project.sh(both);
     assert.match(
       text,
-      /price\(n=11\): 22 then, 33 now.*\n.*None of the .* changed\. Other code has, in a\.test\.js, prices\.js\./,
+      /price\(n=11\): 22 then, 33 now.*\n.*None of the .* changed\. Other code has, in prices\.js, a\.test\.js\./,
+    );
+    assert.match(
+      text,
+      /The test itself has changed.*\n +Other code has changed too, in prices\.js\.\n +At prices/,
     );
     assert.match(text, /price\(n=12\): 24 then, 36 now.*\n *The test itself has changed\. +b\.test\.js:4/);
     const { calls } = JSON.parse((await project.sh('callsight find price --json')).text);

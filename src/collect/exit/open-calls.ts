@@ -4,7 +4,12 @@ import type { Call } from '../../core/model/call.js';
 import { KEPT_VARIABLE } from '../../core/model/kept-run.js';
 import type { Records } from '../../core/model/records.js';
 import { assemble } from '../../read/store/assemble.js';
-import { renderText } from '../../read/text/text-tree.js';
+import { lazy } from '../../core/runtime/shared.js';
+import { workingFolder } from '../../core/runtime/working-folder.js';
+import type * as Fold from '../../read/text/fold.js';
+import { layOut } from '../../read/text/layout.js';
+import { painter, renderText } from '../../read/text/text-tree.js';
+import { traceRows } from '../../read/text/tree-rows.js';
 import { counted } from '../../read/text/wording.js';
 import { OWN_FOLDER } from '../../core/runtime/own-files.js';
 import { parts } from '../../core/runtime/parts.js';
@@ -16,6 +21,10 @@ import type { Request } from './protocol.js';
 
 /** Enough to show where a loop is stuck. */
 const LATEST_VARIABLES = 5;
+const MAX_TEST_ROWS = 40;
+const TEST_WIDTH = 160;
+
+const fold = lazy(() => require('../../read/text/fold.js') as typeof Fold);
 
 /** Prints on stderr, whatever the outputs are. */
 export function showOpenCalls({ cause, final, isQuestion }: Request): void {
@@ -35,8 +44,16 @@ export function showOpenCalls({ cause, final, isQuestion }: Request): void {
   const calls = onlyOpen(assemble(records).calls);
   if (calls.length === 0) return;
   const place = isMainThread ? `process ${process.pid}` : `worker ${threadId} of process ${process.pid}`;
-  const tree = renderText({ calls, variables: [], notes: [], dropped: 0 }, appearanceOf(2));
-  writeStderr(`callsight: calls still open at ${cause}, in ${place}:\n${tree}`);
+  writeStderr(`callsight: calls still open at ${cause}, in ${place}:\n${treeOf(calls)}`);
+}
+
+/** Among a runner's report, the middle of a long path is folded even in a pipe. */
+function treeOf(calls: Call[]): string {
+  const trace = { calls, variables: [], notes: [], dropped: 0 };
+  const options = { ...appearanceOf(2), cwd: workingFolder() };
+  if (parts.openTests.size === 0) return renderText(trace, options);
+  const { rows } = fold().foldRows([...traceRows(trace, options)], MAX_TEST_ROWS);
+  return rows.map((row) => `${layOut(row, painter(options.color), options.width ?? TEST_WIDTH)}\n`).join('');
 }
 
 function readWithTests(): Records | undefined {

@@ -17,6 +17,7 @@ import { assemble } from '../../read/store/assemble.js';
 import { versionOnDisk } from '../../read/store/last-pass.js';
 import type * as Source from '../../read/store/source.js';
 import { safeText } from '../../read/text/safe-text.js';
+import { setUpFiles } from '../../record/hooks/rewritten-site.js';
 import { currentEncoder } from '../../values/current-encoder.js';
 import type { Secrets } from '../../values/secrets/secrets.js';
 import { keepWithIds } from './explained-ids.js';
@@ -60,6 +61,8 @@ const reading = lazy(() => ({
   ...(require('../../read/query/memory-run.js') as typeof MemoryRun),
   ...(require('../../read/store/source.js') as typeof Source),
 }));
+
+const MAX_SET_UP_FILES = 20;
 
 /** Read at once, since a test may replace the environment. */
 const { PATH = '' } = process.env;
@@ -105,10 +108,16 @@ export function rememberPass(test: FinishedTest): void {
   const records = test.records();
   store.remember(test.id, {
     records,
-    files: store.filesOf(records, test.file),
+    files: store.filesOf(records, filesAround(test)),
     settings: shaping().join(' '),
   });
 }
+
+/** Its own, and the latest of those that ran before it, which hold the tables and constants that it reads. */
+const filesAround = ({ file }: FinishedTest): string[] => [
+  ...(file ? [file] : []),
+  ...[...setUpFiles].slice(-MAX_SET_UP_FILES),
+];
 
 function sincePass(test: FinishedTest, title: string, records: Records, trace: Trace): SincePass | undefined {
   const store = passes();
@@ -120,7 +129,7 @@ function sincePass(test: FinishedTest, title: string, records: Records, trace: T
     { trace: passed, files: pass.files, read: (_file, hash) => store.version(hash) },
     {
       trace,
-      files: store.filesOf(records, test.file),
+      files: store.filesOf(records, filesAround(test)),
       read: (file, hash) => versionOnDisk(file, hash, true),
     },
     { file: test.file, title },

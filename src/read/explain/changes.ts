@@ -4,10 +4,12 @@ import { groupBy } from '../../core/runtime/lists.js';
 import {
   changedFunctions,
   contains,
+  editsInFile,
   extentOfTest,
   hasChanged,
   isSameCode,
   type ChangedFunction,
+  type Edit,
   type FileVersion,
   type RanFunction,
 } from './source-changes.js';
@@ -27,7 +29,7 @@ export interface Changes {
   /** The line at which the test begins, if its own text has changed. */
   testLine?: number;
   /** Files whose code has changed, but in none of the above. */
-  otherFiles: string[];
+  otherFiles: { file: string; edits: Edit[] }[];
   /** Files that have changed, and it is not known where. */
   unknownFiles: string[];
 }
@@ -54,7 +56,7 @@ export function changesBetween(
     changes.functions.push(...functions.map((changed) => ({ ...changed, file })));
     if (isTestChanged) changes.testLine = own.line;
     else if (file === test.file && !own) changes.unknownFiles.push(file);
-    else if (functions.length === 0) changes.otherFiles.push(file);
+    else if (functions.length === 0) changes.otherFiles.push({ file, edits: editsInFile(before, after) });
   }
   return changes;
 }

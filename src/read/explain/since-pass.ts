@@ -135,9 +135,22 @@ export function changeRows(sheet: Sheet, changes: Changes, testFile: string | un
     );
   if (unknownFiles.length > 0)
     rows.push(sentence(`Changed, but it is not known where: ${files(unknownFiles)}`));
-  if (rows.length > 0) return rows;
-  const other = otherFiles.length > 0 ? ` Other code has, in ${files(otherFiles)}.` : '';
-  return [sentence(`None of the functions that it ran both times has changed.${other}`)];
+  const others = files(otherFiles.map(({ file }) => file));
+  if (rows.length === 0) {
+    const other = others && ` Other code has, in ${others}.`;
+    rows.push(sentence(`None of the functions that it ran both times has changed.${other}`));
+  } else if (others && functions.length === 0)
+    rows.push(sentence(`Other code has changed too, in ${others}.`));
+  return functions.length > 0 ? rows : [...rows, ...otherEditRows(sheet, otherFiles.slice(0, MAX_FUNCTIONS))];
+}
+
+/** Such as that of a constant. */
+function otherEditRows(sheet: Sheet, files: Changes['otherFiles']): Line[] {
+  return files.flatMap(({ file, edits }) => {
+    const rows = editRows(sheet, edits, Math.floor(MAX_EDIT_ROWS / files.length));
+    if (rows.length === 0) return [];
+    return [sentence(`  At ${sheet.position({ file }, Math.ceil(edits[0]!.line))}:`), ...rows];
+  });
 }
 
 /** All or none, since a part of a change may mislead. */

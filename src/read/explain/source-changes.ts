@@ -85,6 +85,9 @@ function editsBetween(old: FileVersion, from: Extent, now: FileVersion, to: Exte
   return edits;
 }
 
+export const editsInFile = (old: FileVersion, now: FileVersion): Edit[] =>
+  editsBetween(old, wholeOf(old), now, wholeOf(now));
+
 /** The fewest that explain it: from a function of the same name, which may have moved, or from what was in its place. */
 function editsOf(own: RanFunction, old: RanVersion, now: FileVersion, inFile: Edit[]): Edit[] {
   const inPlace = inFile.filter(({ line }) => own.line <= line && line <= own.endLine);
@@ -104,7 +107,7 @@ const holdsAlone = (own: RanFunction, { line }: Edit): boolean =>
 export function changedFunctions(old: RanVersion, now: RanVersion): ChangedFunction[] {
   const oldText = spelled(old);
   const changed = now.ran.filter((own) => !oldText.includes(spelled(now, own)));
-  const inFile = changed.length > 0 ? editsBetween(old, wholeOf(old), now, wholeOf(now)) : [];
+  const inFile = changed.length > 0 ? editsInFile(old, now) : [];
   const isInside = (inner: RanFunction, outer: RanFunction): boolean =>
     contains(outer, inner) && (!contains(inner, outer) || (isUnnamed(inner) && !isUnnamed(outer)));
   return changed.flatMap((own) => {

@@ -28,7 +28,7 @@ const VARIES = new Set<string>([ATTR.errorId, ATTR.errorWraps, ATTR.exceptionSta
 /** One run of a test. */
 export interface Try {
   records: Records;
-  /** The hash of each file that it ran, and of its own. */
+  /** The hash of each file that it or its set-up ran, and of its own. */
   files: Record<string, string>;
   /** The settings that bear on what is recorded. Values that were recorded in different ways cannot be compared. */
   settings: string;
@@ -56,13 +56,19 @@ export class LastPasses {
     private readonly keepsText: boolean,
   ) {}
 
-  filesOf({ spans }: Records, testFile: string | undefined): Try['files'] {
+  /** With the files of `records` and the `others`. Where a call has no hash, the file is taken as it is now. */
+  filesOf({ spans }: Records, others: Iterable<string>): Try['files'] {
     const files: Try['files'] = {};
-    const own = testFile && this.hashOnDisk(testFile);
-    if (own) files[testFile] = own;
+    const unhashed = new Set(others);
     for (const { attributes } of spans) {
       const { [ATTR.file]: file, [ATTR.sourceHash]: hash } = attributes;
-      if (typeof file === 'string' && typeof hash === 'string') files[file] = hash;
+      if (typeof file !== 'string') continue;
+      if (typeof hash === 'string') files[file] = hash;
+      else unhashed.add(file);
+    }
+    for (const file of unhashed) {
+      const hash = files[file] ?? this.hashOnDisk(file);
+      if (hash) files[file] = hash;
     }
     return files;
   }

@@ -25,6 +25,9 @@ interface Start extends CallOptions {
   isLoading: boolean;
 }
 
+/** The files whose functions have run outside any test or request, as while modules load. */
+export const setUpFiles = new Set<string>();
+
 /** What is fixed about a rewritten function. */
 export class RewrittenSite extends Site {
   readonly kind: FunctionKind;
@@ -99,6 +102,7 @@ export class RewrittenSite extends Site {
   startCall(values: unknown[], place: CallPlace | undefined, start: Start): RecordedCall {
     const meter = (start.meter = this.meterAt(place));
     meter?.chargeCall();
+    if (!place?.session) setUpFiles.add(this.description.file);
     const call = new RecordedCall(this, place, start);
     call.setArguments(this.namedArguments(values, call.secrets), start.time !== undefined);
     noteOrigin(call, start);

@@ -66,6 +66,8 @@ export function answerWhyFailure(run: Run, id: CallId | undefined, asking: Askin
     const next: NextStep[] = path[0]
       ? [[commandOf(asking, 'show', path[0]), 'its source with the values']]
       : [];
+    if (failure && path[0] && siteOf(run, path[0]).test)
+      next.unshift([commandOf(asking, 'why', 'VALUE'), 'where the value that the test rejected came from']);
     const caller = failure && path[0] && run.table.parent[path[0]];
     if (caller) next.push([commandOf(asking, 'show', caller), 'its caller']);
     if (others.length > 0 || !path[0])
