@@ -43,6 +43,7 @@ const POSTGRES = `const sql = postgres({ host: '127.0.0.1', port: process.env.PG
     try { await sql\`SELECT nothing\`; } catch (error) { console.log(error.code); }
     await sql.begin(async function rename(within) { await within\`UPDATE users SET id = 2\`; });
     console.log([...(await sql.unsafe('SELECT id FROM users WHERE id = $1', [1]))]);
+    console.log((await sql\`SELECT 1 AS id, 'open' || 'sesame' AS api_key\`.values()).length);
     await sql.end();
   }
   main();`;
@@ -59,6 +60,7 @@ export const PROGRAMS = {
       await client.query({ text: 'INSERT INTO users (id, password) VALUES ($1, $2)', values: [1, 'letmein'] });
       try { await client.query('SELECT nothing'); } catch (error) { console.log(error.code); }
       console.log((await client.query('SELECT id, password FROM users WHERE id = $1', [1])).rows);
+      await client.query({ text: "SELECT 1 AS id, 'open' || 'sesame' AS api_key", rowMode: 'array' });
       client.release();
       await Promise.all([1, 2].map(async function ask(id) {
         const ended = new EventTarget();

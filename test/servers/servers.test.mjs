@@ -82,13 +82,16 @@ describe('servers and their databases', { concurrency: 2 }, () => {
   test('pg: promises, callbacks, failures and secrets', async () => {
     const { text, spans, file } = await traceOf('pg.cjs');
     const ask = 'ask(SELECT, answered, done)';
-    assert.equal(shapeOf(spans[0]), `main(CREATE users, INSERT users, SELECT, SELECT users, ${ask}, ${ask})`);
+    assert.equal(
+      shapeOf(spans[0]),
+      `main(CREATE users, INSERT users, SELECT, SELECT users, SELECT, ${ask}, ${ask})`,
+    );
     assertRows(text, [
       'VALUES ($1, $2) [ 1, [redacted] ] → 1 row changed',
       'SELECT nothing ✖ ',
       'SELECT … FROM users WHERE id = $1 [ 1 ] → 1 row',
     ]);
-    assert.doesNotMatch(file, /letmein/);
+    assert.doesNotMatch(file, /letmein|opensesame/);
     const { attributes } = spans[1];
     assert.deepEqual(
       ['db.system.name', 'db.namespace', 'server.address', 'server.port'].map((key) => attributes[key]),
@@ -101,14 +104,14 @@ describe('servers and their databases', { concurrency: 2 }, () => {
       const { text, spans, file: trace } = await traceOf(file);
       assert.equal(
         shapeOf(spans[0]),
-        'main(CREATE users, INSERT users, SELECT, BEGIN, rename(UPDATE users), COMMIT, SELECT users)',
+        'main(CREATE users, INSERT users, SELECT, BEGIN, rename(UPDATE users), COMMIT, SELECT users, SELECT)',
       );
       assertRows(text, [
         'VALUES ($1, $2) [ 1, [redacted] ] → 1 row changed',
         'SELECT nothing ✖ ',
         'SELECT id FROM users WHERE id = $1 [ 1 ] → 0 rows',
       ]);
-      assert.doesNotMatch(trace, /letmein/);
+      assert.doesNotMatch(trace, /letmein|opensesame/);
     });
   }
 

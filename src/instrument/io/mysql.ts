@@ -3,8 +3,12 @@ import { startClientCall, type ReadResult } from './client-call.js';
 import { setChanges, setRows, statement, type Database } from './sql.js';
 import { boundHere, isInstrumented, wrapMethod, type Method } from './wrap.js';
 
-const readResult: ReadResult = (call, result) =>
-  Array.isArray(result) ? setRows(call, result) : setChanges(call, dataProperty(result, 'affectedRows'));
+const readerWith =
+  (fields: unknown): ReadResult =>
+  (call, result) =>
+    Array.isArray(result)
+      ? setRows(call, result, () => fields)
+      : setChanges(call, dataProperty(result, 'affectedRows'));
 
 export function wrapMysqlConnection(prototype: unknown): void {
   for (const method of ['query', 'execute']) {
@@ -23,8 +27,9 @@ export function wrapMysqlConnection(prototype: unknown): void {
       const at = args.findLastIndex((arg) => typeof arg === 'function');
       const [holder, key] = at > 0 ? [args, at] : [first as object, 'onResult'];
       const callback = dataProperty(holder, key);
-      if (typeof callback === 'function')
-        Reflect.set(holder, key, boundHere(callback as Method, started?.ender(readResult)));
+      const end = (error: unknown, result: unknown, fields: unknown) =>
+        started?.ender(readerWith(fields))(error, result);
+      if (typeof callback === 'function') Reflect.set(holder, key, boundHere(callback as Method, end));
       if (!started) return proceed();
       const command = started.attempt(proceed);
       if (typeof callback !== 'function') started.endUnknown();

@@ -2,7 +2,7 @@
 import { ATTR } from '../../core/model/wire.js';
 import { dataProperty } from '../../values/properties.js';
 import { startClientCall, type ReadResult } from './client-call.js';
-import { setChanges, setRows, statement, type Database } from './sql.js';
+import { setChanges, setRows, statement, withoutSecrets, type Database } from './sql.js';
 import { boundHere, isInstrumented, keepingPlace, wrapMethod, type Method } from './wrap.js';
 
 interface Result {
@@ -13,9 +13,12 @@ interface Result {
 
 const readResult: ReadResult = (call, given) => {
   // Several statements in one text have a result each.
-  if (Array.isArray(given)) return call.setResult((given as Result[]).map(({ rows }) => rows));
+  if (Array.isArray(given))
+    return call.setResult(
+      (given as Result[]).map(({ rows, fields }) => withoutSecrets(call, rows, () => fields)),
+    );
   const { rows, fields, rowCount } = given as Result;
-  if (fields.length > 0) setRows(call, rows);
+  if (fields.length > 0) setRows(call, rows, () => fields);
   else setChanges(call, rowCount);
 };
 
@@ -57,7 +60,7 @@ interface Query {
 const readRows: ReadResult = (call, result) => {
   if (!Array.isArray(result)) call.span.setAttribute(ATTR.outcomeUnknown, true);
   else if (result.length > 0 || dataProperty(result, 'command') === 'SELECT')
-    setRows(call, Array.from(result));
+    setRows(call, Array.from(result), () => dataProperty(result, 'columns'));
   else setChanges(call, dataProperty(result, 'count'));
 };
 

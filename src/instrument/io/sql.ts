@@ -1,7 +1,10 @@
 // What the SQL clients share: a statement as an operation, and what it came to.
 import { ATTR } from '../../core/model/wire.js';
+import { currentSettings } from '../../core/runtime/switch.js';
 import type { RecordedCall } from '../../record/call/recorded-call.js';
+import { hiddenIfSecret } from '../../record/call/value-text.js';
 import { currentEncoder } from '../../values/current-encoder.js';
+import { dataProperty, isObject } from '../../values/properties.js';
 import type { Operation } from './client-call.js';
 
 export interface Database {
@@ -55,9 +58,27 @@ export function statement(at: Database, text: unknown, parameters: unknown, isCo
   };
 }
 
-export function setRows(call: RecordedCall, rows: unknown[]): void {
+/** Gives the driver's descriptions of the columns, each with a `name`. */
+type Columns = () => unknown;
+
+export function setRows(call: RecordedCall, rows: unknown[], columns: Columns = () => []): void {
   call.span.setAttribute('db.response.returned_rows', rows.length);
-  call.setResult(rows);
+  call.setResult(withoutSecrets(call, rows, columns));
+}
+
+/** A row that is a list, as Drizzle asks for, or a lone value, has no keys by which a snapshot would know a secret. */
+export function withoutSecrets({ secrets }: RecordedCall, rows: unknown[], columns: Columns): unknown[] {
+  const [first] = rows;
+  if (rows.length === 0 || (isObject(first) && !Array.isArray(first) && !ArrayBuffer.isView(first)))
+    return rows;
+  const described = columns();
+  const names = Array.isArray(described)
+    ? described.map((column) => String(dataProperty(column, 'name')))
+    : [];
+  if (!names.some((name) => currentEncoder().isSecretName(name))) return rows;
+  const hide = (value: unknown, at: number): unknown => hiddenIfSecret(names[at], value, secrets);
+  const { items } = currentSettings();
+  return rows.map((row, at) => (at >= items ? undefined : Array.isArray(row) ? row.map(hide) : hide(row, 0)));
 }
 
 /** A database's count means something only for a statement that changes rows. */

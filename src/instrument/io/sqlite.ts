@@ -4,11 +4,15 @@ import { startClientCall, type ReadResult } from './client-call.js';
 import { setChanges, setRows, statement } from './sql.js';
 import { wrapMethod } from './wrap.js';
 
+interface Prepared {
+  columns?(): unknown;
+}
+
 /** An iterator reads its rows later, so it has none. */
-const RESULTS: Record<string, ReadResult | undefined> = {
-  all: (call, rows) => setRows(call, rows as unknown[]),
-  get: (call, row) => setRows(call, row === undefined ? [] : [row]),
-  run: (call, info) => setChanges(call, dataProperty(info, 'changes')),
+const RESULTS: Record<string, ((prepared: Prepared) => ReadResult) | undefined> = {
+  all: (prepared) => (call, rows) => setRows(call, rows as unknown[], () => prepared.columns?.()),
+  get: (prepared) => (call, row) => setRows(call, row === undefined ? [] : [row], () => prepared.columns?.()),
+  run: () => (call, info) => setChanges(call, dataProperty(info, 'changes')),
   iterate: undefined,
 };
 
@@ -29,11 +33,11 @@ export function wrapSqliteDatabase(prototype: unknown): void {
 
 function wrapStatements(prototype: unknown): void {
   for (const method in RESULTS) {
-    wrapMethod<object>(prototype, method, (prepared, args, proceed) => {
+    wrapMethod<Prepared>(prototype, method, (prepared, args, proceed) => {
       // better-sqlite3 prepares the statements of a transaction by itself.
       const text = textOf.get(prepared) ?? dataProperty(prepared, 'source');
       const isWhole = args.length === 1 && (Array.isArray(args[0]) || isPlainObject(args[0]));
-      return query(text, isWhole ? args[0] : args, proceed, RESULTS[method]);
+      return query(text, isWhole ? args[0] : args, proceed, RESULTS[method]?.(prepared));
     });
   }
 }

@@ -139,6 +139,8 @@ export function changeRows(sheet: Sheet, changes: Changes, testFile: string | un
   if (rows.length === 0) {
     const other = others && ` Other code has, in ${others}.`;
     rows.push(sentence(`None of the functions that it ran both times has changed.${other}`));
+    if (!others)
+      rows.push(sentence('Not compared: data, dependencies, and modules that hold only constants.'));
   } else if (others && functions.length === 0)
     rows.push(sentence(`Other code has changed too, in ${others}.`));
   return functions.length > 0 ? rows : [...rows, ...otherEditRows(sheet, otherFiles.slice(0, MAX_FUNCTIONS))];

@@ -59,11 +59,14 @@ function rememberValue(label: Label, text: string, secrets: Secrets): void {
 }
 
 const percentEncoded = (sign: string): string => `%${sign.charCodeAt(0).toString(16).toUpperCase()}`;
+const bareName = (text: string): string => text.replace(/[_-]/g, '').toLowerCase();
 const isCookie = ({ name }: Label): boolean => /cookie/i.test(name);
 
 function isEchoed(label: Label, text: string): boolean {
   // The word "password" is the caption of a field, or is no secret.
   if (!isSecretText(label, text) || /^(?:password|\[redacted\]|[*•x]+)$/i.test(text)) return false;
+  // So is the name itself, which an ORM keeps in the description of a column.
+  if (text.length < 2 * label.name.length && bareName(text) === bareName(label.name)) return false;
   return label.certainty !== 'common' || !isWording(text);
 }
 

@@ -24,6 +24,22 @@ const PROGRAM = `function main() {
 }
 main();`;
 
+test('promise 4: rows that are lists are redacted by their columns, whose names stay visible', async () => {
+  const source = `const db = new (require('libsql'))(':memory:');
+    const table = () => ({ passwordHash: { name: 'passwordHash', value: 'password_hash' } });
+    function main() {
+      table();
+      db.exec("create table users as select 7 as id, 'let' || 'mein' as password_hash");
+      return db.prepare('select id, password_hash from users').raw().all().flat().join(' ');
+    }
+    main();`;
+  const { spans, file } = await traceOf(app({ 'main.cjs': source }, { link: ['libsql'] }), ['main.cjs']);
+  const { attributes } = spans.find(({ name }) => name === 'SELECT users');
+  assert.equal(attributes['db.query.text'], 'select id, password_hash from users');
+  assert.equal(attributes['callsight.return'], '[[7,"[redacted]"]]');
+  assert.doesNotMatch(file, /letmein/);
+});
+
 for (const [client, file, imports] of IMPORTS) {
   test(`${client} from ${file}: short rows, no secrets, and a cap that lets failures through`, async () => {
     const made = app({ [file]: imports + PROGRAM }, { link: ['libsql'] });
