@@ -1,9 +1,9 @@
 // What tracing costs real programs with the defaults: each package included, a warm cache, a `.jsonl` output.
 import assert from 'node:assert/strict';
-import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { CALLSIGHT_COMMAND, inScratchFolder, program, runNode } from '../support/process.mjs';
+import { CALLSIGHT_COMMAND, inScratchFolder, runNode } from '../support/process.mjs';
 import { medians } from '../support/report.mjs';
 
 const { resolve } = createRequire(import.meta.url);
@@ -13,8 +13,8 @@ const MAX_MEGABYTES = 50;
 
 const MARKDOWN = `console.log(require(${path('markdown-it')})().render(require(${path('commonmark-spec')}).text))`;
 const programs = () => ({
-  'markdown-it': { code: MARKDOWN, target: 5, aim: 3 },
-  'markdown-it --all': { code: MARKDOWN, target: 25, aim: 15 },
+  'markdown-it': { code: MARKDOWN, target: 5, aim: 3, clock: 'wall' },
+  'markdown-it --all': { code: MARKDOWN, target: 25, aim: 15, clock: 'wall' },
   prettier: { code: `require(${path('prettier')}).format(${SOURCE}, { parser: 'babel' }).then(console.log)` },
   eslint: {
     code: `const { Linter } = require(${path('eslint')});
@@ -31,44 +31,40 @@ const programs = () => ({
   },
 });
 
-/** The CPU time of all its processes, in seconds, and what it printed. */
+/** A preload that took the time would change how the program starts, so the shell does. */
+const TIMED = ['bash', '-c', '"$@" && times >&2', 'timed'];
+
+/** In seconds, with the CPU time of all its processes and threads. */
 async function measure(cwd, options) {
-  const times = join(cwd, 'times');
-  rmSync(times, { force: true });
-  const env = {
-    XDG_CACHE_HOME: join(cwd, 'cache'),
-    NODE_OPTIONS: `--require ${JSON.stringify(program('cpu-time.js'))}`,
-    CPU_TIME_FILE: times,
-  };
+  const env = { XDG_CACHE_HOME: join(cwd, 'cache') };
   const traced = options && [CALLSIGHT_COMMAND, 'run', ...options, '--output', 'trace.jsonl'];
-  const { stdout } = await runNode([...(traced ?? []), 'main.js'], { cwd, env });
-  const parts = readFileSync(times, 'utf8').trim().split('\n');
-  return { stdout, seconds: parts.reduce((sum, part) => sum + Number(part), 0) / 1e6 };
+  const args = [...(traced ?? []), 'main.js'];
+  const { stdout, stderr, milliseconds } = await runNode(args, { cwd, env, through: TIMED });
+  const ofChildren = [...stderr.matchAll(/(\d+)m([\d.]+)s/g)].slice(-2);
+  const cpu = ofChildren.reduce((sum, [, minutes, seconds]) => sum + 60 * minutes + Number(seconds), 0);
+  return { stdout, cpu, wall: milliseconds / 1000 };
 }
 
-function compare(code, options, repeat) {
+function compare(code, options, repeat, clock = 'cpu') {
   return inScratchFolder(async (cwd) => {
     writeFileSync(join(cwd, 'main.js'), code);
     const warming = await measure(cwd, options);
     const times = await medians(['plain', 'traced'], repeat, async (name) => {
-      const { stdout, seconds } = await measure(cwd, name === 'traced' ? options : undefined);
-      assert.equal(stdout, warming.stdout, 'tracing changed the output');
-      return seconds;
+      const run = await measure(cwd, name === 'traced' ? options : undefined);
+      assert.equal(run.stdout, warming.stdout, 'tracing changed the output');
+      return run[clock];
     });
     return { ...times, megabytes: statSync(join(cwd, 'trace.jsonl')).size / 1e6 };
   });
 }
 
 export async function realPrograms(report, repeat) {
-  report.heading('Real programs, in CPU time', ['plain, s', 'traced, s', 'MB']);
-  for (const [title, { code, target = 10, aim = 4 }] of Object.entries(programs())) {
+  report.heading('Real programs', ['clock', 'plain, s', 'traced, s', 'MB']);
+  for (const [title, { code, target = 10, aim = 4, clock = 'cpu' }] of Object.entries(programs())) {
     const [name, ...flags] = title.split(' ');
-    const { plain, traced, megabytes } = await compare(
-      code,
-      ['--include', `node_modules/${name}`, ...flags],
-      repeat,
-    );
-    report.line(title, plain, traced, megabytes);
+    const options = ['--include', `node_modules/${name}`, ...flags];
+    const { plain, traced, megabytes } = await compare(code, options, repeat, clock);
+    report.line(title, clock, plain, traced, megabytes);
     report.atMost(`${title} against plain`, traced / plain, target, aim);
     if (flags.length === 0)
       report.verdict(megabytes <= MAX_MEGABYTES, `${title}: at most ${MAX_MEGABYTES} MB`);

@@ -54,19 +54,20 @@ async function measure(prepare, repeat, cwd) {
     passed.add(/(?:# pass|Tests:) +(\d+)/.exec(stdout + stderr)[1]);
     return milliseconds / 1000;
   };
-  // This fills the caches.
+  // These fill the caches, and show which tests are steady.
+  const first = await run('test');
   await run('test');
   const times = await medians(Object.keys(commands), repeat, run);
   assert.equal(passed.size, 1, 'the results differ');
-  return { ...times, tests: [...passed][0] };
+  return { ...times, first, tests: [...passed][0] };
 }
 
 export async function tests(report, repeat) {
-  report.heading('A suite that passes, with warm caches', ['tests', 'plain, s', 'test, s']);
+  report.heading('A suite that passes', ['tests', 'plain, s', 'first, s', 'warm, s']);
   const ratios = {};
   for (const [name, prepare] of Object.entries(SUITES)) {
-    const { tests, plain, test } = await inScratchFolder((cwd) => measure(prepare, repeat, cwd));
-    report.line(name, tests, plain, test);
+    const { tests, plain, first, test } = await inScratchFolder((cwd) => measure(prepare, repeat, cwd));
+    report.line(name, tests, plain, first, test);
     ratios[name] = test / plain;
   }
   for (const [name, ratio] of Object.entries(ratios)) report.atMost(name, ratio, 2, 1.3);

@@ -30,11 +30,12 @@ export async function inScratchFolder(action, packages = []) {
   }
 }
 
-/** Starts Node. `finished` gives its stdout and wall time, and rejects if it fails. */
-export function startNode(args, { cwd, env, stderr = 'pipe' }) {
+/** Starts Node, `through` another command if given. `finished` gives its stdout and wall time, and rejects if it fails. */
+export function startNode(args, { cwd, env, stderr = 'pipe', through = [] }) {
   const inherited = Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
   const start = performance.now();
-  const child = spawn(process.execPath, args, {
+  const [command, ...rest] = [...through, process.execPath, ...args];
+  const child = spawn(command, rest, {
     cwd,
     env: { ...inherited, ...env },
     stdio: ['pipe', 'pipe', stderr],
