@@ -32,7 +32,7 @@ const programs = () => ({
 });
 
 /** A preload that took the time would change how the program starts, so the shell does. */
-const TIMED = ['bash', '-c', '"$@" && times >&2', 'timed'];
+const TIMED = ['sh', '-c', '"$@" && times >&2', 'timed'];
 
 /** In seconds, with the CPU time of all its processes and threads. */
 async function measure(cwd, options) {
