@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import type { ReadableSpan } from '@opentelemetry/sdk-trace';
 import { FILES, LIMITS, type KeptFunction } from '../../core/model/kept-run.js';
 import { ATTR } from '../../core/model/wire.js';
-import { hashOfSource } from '../../core/runtime/digest.js';
-import { LINE_BREAK, textIn } from '../../core/runtime/files.js';
+import { LINE_BREAK, sourceWithHash } from '../../core/runtime/files.js';
 import { readFileSync, statSync, writeFileSync } from '../../core/runtime/fs.js';
 import { currentSettings } from '../../core/runtime/switch.js';
 import { redactSource } from '../../values/secrets/source.js';
@@ -34,7 +33,8 @@ export function copySource(folder: string): (span: ReadableSpan) => void {
     if (!currentSettings().source) return;
     let file = files.get(hash);
     if (!file) {
-      file = { text: textOf(attributes[ATTR.file], hash), copied: copiedBefore.get(hash) ?? new Set() };
+      const text = sourceWithHash(String(attributes[ATTR.file]), hash);
+      file = { text, copied: copiedBefore.get(hash) ?? new Set() };
       files.set(hash, file);
     }
     const key = keyOf(line, endLine);
@@ -56,12 +56,6 @@ function copiedIn(path: string): Map<string, Set<number>> {
     // This process is the first.
   }
   return copied;
-}
-
-/** Undefined unless the file is still the one that was loaded. */
-function textOf(file: unknown, hash: string): string | undefined {
-  const text = textIn(String(file));
-  return text !== undefined && hashOfSource(text) === hash ? text : undefined;
 }
 
 function append(path: string, kept: KeptFunction): void {

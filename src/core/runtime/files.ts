@@ -1,5 +1,6 @@
 // Looking at files that may be missing, or that another process may remove at any time.
 import { dirname, resolve } from 'node:path';
+import { hashOfSource } from './digest.js';
 import { readdirSync, readFileSync } from './fs.js';
 
 /** Without a byte-order mark. Undefined when the file cannot be read. */
@@ -9,6 +10,12 @@ export function textIn(file: string): string | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Undefined unless the file is still the version that has this hash. */
+export function sourceWithHash(file: string, hash: string): string | undefined {
+  const text = textIn(file);
+  return text !== undefined && hashOfSource(text) === hash ? text : undefined;
 }
 
 /** Empty when the folder cannot be read. */

@@ -98,8 +98,10 @@ export function createPlugin(): VitePlugin {
     transform: {
       order: 'pre',
       handler(source: string, id: string, options?: { ssr?: boolean }) {
-        if (isUnderVitest && !vitest && thisRun().explainsTests && TEST_FILE.test(id)) sayOnce(TOO_OLD);
-        if (isUnderVitest && !vitest && thisRun().explainsTests) return undefined;
+        if (isUnderVitest && !vitest && thisRun().explainsTests) {
+          if (TEST_FILE.test(id)) sayOnce(TOO_OLD);
+          return undefined;
+        }
         // Under Vite alone, only the server's code has the hooks within reach.
         const isTraced = vitest ? vitest.isTraced() : options?.ssr && HOOKS_GLOBAL in globalThis;
         return isTraced ? rewritten(source, id) : undefined;

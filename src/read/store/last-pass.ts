@@ -3,7 +3,7 @@
 import type { Attributes, Records } from '../../core/model/records.js';
 import { ATTR } from '../../core/model/wire.js';
 import { digest, hashOfSource } from '../../core/runtime/digest.js';
-import { LINE_BREAK, textIn } from '../../core/runtime/files.js';
+import { LINE_BREAK, sourceWithHash, textIn } from '../../core/runtime/files.js';
 import { statSync } from '../../core/runtime/fs.js';
 import { lazy } from '../../core/runtime/shared.js';
 import { redactSource } from '../../values/secrets/source.js';
@@ -159,8 +159,8 @@ export class LastPasses {
 
 /** Undefined unless the file is still the one that ran. Its lines have their secrets hidden. */
 export function versionOnDisk(file: string, hash: string, withText: boolean): FileVersion | undefined {
-  const text = textIn(file);
-  if (text === undefined || hashOfSource(text) !== hash) return undefined;
+  const text = sourceWithHash(file, hash);
+  if (text === undefined) return undefined;
   const lines = text.split(LINE_BREAK);
   const isShown = withText && text.length <= MAX_SOURCE_LENGTH;
   return { keys: keysOf(lines), lines: isShown ? redactSource(lines.join('\n')).split('\n') : undefined };
